@@ -1,0 +1,35 @@
+# The front door. CMake does the work; each target first installs the packages that it lacks.
+JOBS ?= $(shell nproc)
+CMAKE_FLAGS ?=
+configure = cmake -S . -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON $(CMAKE_FLAGS)
+
+.PHONY: all demo test sanitize lint clean
+
+all:
+	@scripts/packages.sh build
+	@$(configure) -B build
+	@cmake --build build -j $(JOBS) --target surebound_cli
+
+demo: all
+	@examples/demo/run.sh
+
+test:
+	@scripts/packages.sh build test
+	@$(configure) -B build -DSUREBOUND_TESTS=ON
+	@cmake --build build -j $(JOBS)
+	@ctest --test-dir build -j $(JOBS) --output-on-failure
+
+# The tests again under ASan and UBSan, with a share of the random cases.
+sanitize:
+	@scripts/packages.sh build test
+	@$(configure) -B build-sanitize -DSUREBOUND_TESTS=ON -DSUREBOUND_SANITIZE=ON -DCMAKE_BUILD_TYPE=None
+	@cmake --build build-sanitize -j $(JOBS)
+	@SUREBOUND_EFFORT=0.15 ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure
+
+lint:
+	@scripts/packages.sh build test lint
+	@$(configure) -B build -DSUREBOUND_TESTS=ON
+	@scripts/lint.sh
+
+clean:
+	rm -rf build build-*

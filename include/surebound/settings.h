@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace surebound {
+
+/// How to read a file, by option name (docs/files.md). What is not given is detected.
+using ReadOptions = std::map<std::string, std::string>;
+
+struct TableSettings {
+  std::string name;
+  /// A file or a glob. Empty for a table that comes from the database.
+  std::string path;
+  /// Empty for a trusted table.
+  std::vector<std::string> key;
+  /// The column that holds the annotation, under a semiring.
+  std::string weight;
+  /// Spellings of NULL, beside those of Settings::nulls.
+  std::vector<std::string> nulls;
+  ReadOptions read;
+};
+
+/// Where the data is, and what a Database may use.
+struct Settings {
+  std::vector<TableSettings> tables;
+  /// A DuckDB or SQLite file, or a connection URL. It is only read.
+  std::string database;
+  /// Spellings of NULL in text files, beside the empty cell.
+  std::vector<std::string> nulls;
+  /// Defaults for every table's `read`.
+  ReadOptions read;
+  /// A file that keeps loaded tables and their marks between runs.
+  std::string cache;
+  /// Zero means all cores.
+  int threads = 0;
+  /// Such as `4GB`. Beyond it the engine spills to disk.
+  std::string memory_limit;
+
+  /// Receives each remark about the data or an answer.
+  std::function<void(const std::string&)> on_note;
+  /// Receives what a long step is doing, and an empty text when it ends. May be called from any thread.
+  std::function<void(const std::string&)> on_progress;
+
+  /// The table of that name, whatever its case; added if there is none.
+  TableSettings& table(const std::string& name);
+};
+
+}  // namespace surebound

@@ -1,0 +1,78 @@
+#include "base/files.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+#include <fstream>
+#include <sstream>
+
+#include "base/text.h"
+#include "surebound/error.h"
+
+namespace surebound {
+namespace {
+
+[[noreturn]] void fail_on(std::string_view action, const std::filesystem::path& path) {
+  const int cause = errno;
+  const bool machine = cause == ENOSPC || cause == EDQUOT || cause == EIO || cause == EFBIG;
+  throw Error(machine ? ErrorCode::Engine : ErrorCode::Input,
+              concat("cannot ", action, " ", in_quotes(path.string()), ": ", std::strerror(cause)));
+}
+
+// Renaming over a link or a device would replace the link or the device itself.
+std::filesystem::path replaceable(const std::filesystem::path& target) {
+  std::error_code unknown;
+  if (!std::filesystem::exists(target, unknown)) return target;
+  if (!std::filesystem::is_regular_file(target)) {
+    throw Error(ErrorCode::Usage, concat("cannot write ", in_quotes(target.string()), ": it is not a regular file"));
+  }
+  return std::filesystem::canonical(target);
+}
+
+}  // namespace
+
+ScratchFolder::ScratchFolder(const std::filesystem::path& parent) {
+  std::string name = (parent / ".surebound-XXXXXX").string();
+  if (mkdtemp(name.data()) == nullptr) fail_on("write in", parent.empty() ? "." : parent);
+  path_ = std::filesystem::absolute(name);
+}
+
+ScratchFolder::~ScratchFolder() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
+}
+
+PendingFile::PendingFile(const std::filesystem::path& target)
+    : target_(replaceable(target)), folder_(target_.parent_path()), path_(folder_.path() / "pending") {}
+
+void PendingFile::commit() {
+  const int file = open(path_.c_str(), O_RDONLY | O_CLOEXEC);
+  const bool synced = file >= 0 && fsync(file) == 0;
+  if (file >= 0) close(file);
+  if (!synced || rename(path_.c_str(), target_.c_str()) != 0) fail_on("write", target_);
+}
+
+std::string read_file(const std::filesystem::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) fail_on("read", path);
+  if (std::filesystem::is_directory(path)) {
+    throw Error(ErrorCode::Input, concat("cannot read ", in_quotes(path.string()), ": it is a folder"));
+  }
+  std::ostringstream content;
+  content << file.rdbuf();
+  return std::move(content).str();
+}
+
+void write_file(const std::filesystem::path& path, std::string_view content) {
+  PendingFile pending(path);
+  std::ofstream file(pending.path(), std::ios::binary);
+  file << content;
+  file.close();
+  if (!file) fail_on("write", path);
+  pending.commit();
+}
+
+}  // namespace surebound

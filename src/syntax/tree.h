@@ -1,0 +1,146 @@
+// One tree for SQL: the user's query is parsed into it, and plans are built in it. Its meaning is DuckDB's.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/type.h"
+#include "surebound/error.h"
+
+namespace surebound {
+
+struct Select;
+using SelectPtr = std::shared_ptr<const Select>;
+using Position = std::optional<std::size_t>;
+
+struct Expr {
+  enum class Kind {
+    Null,       ///< Of `type`, if that is known.
+    Literal,    ///< `name` is its text, read as `type`.
+    Column,     ///< `table`.`name`; `table` may be empty.
+    Star,       ///< `table`.*; `args` are the columns excluded.
+    Call,       ///< A scalar function, or an operator as SQL spells it in lower case: `+`, `and`, `is null`, `in`.
+    Cast,       ///< `args[0]` to `type`; `name` is `cast` or `try_cast`.
+    Case,       ///< `args` are when, then, ..., else.
+    Aggregate,  ///< `name` over `args`, which are none for count(*).
+    Window,     ///< `name` over the first `window_args` of `args`; `partitions` follow, and the rest is the order.
+    Exists,     ///< Of `query`.
+    Any,        ///< `args[0] name ANY (query)`; IN has the name `=`.
+    Scalar,     ///< The one value of `query`.
+    Verbatim,   ///< DuckDB's text `name`, with each argument in reach under the name that `outer` gives it.
+  };
+
+  Kind kind = Kind::Null;
+  std::string name;
+  std::string table;
+  std::vector<Expr> args;
+  /// Known on every node of a bound expression of the user's, and on the planner's where a dialect needs it.
+  Type type;
+  bool distinct = false;
+  std::size_t window_args = 0;
+  std::size_t partitions = 0;
+  std::vector<std::pair<std::string, std::string>> outer;
+  SelectPtr query;
+  Position position;
+
+  bool is_call(std::string_view function) const { return kind == Kind::Call && name == function; }
+};
+
+/// The same expression, wherever it was written and whatever is known of its type.
+bool same(const Expr& a, const Expr& b);
+
+struct Item {
+  Expr expr;
+  std::string alias;
+};
+
+struct Order {
+  Expr expr;
+  bool descending = false;
+  bool nulls_first = false;
+};
+
+struct Source {
+  enum class Kind { Table, Subquery, Join };
+  enum class Join { Inner, Left, Right, Semi, Anti };
+
+  Kind kind = Kind::Table;
+  /// A table's name, after those of its catalog and schema if given.
+  std::vector<std::string> path;
+  SelectPtr query;
+  std::string alias;
+  std::vector<std::string> column_aliases;
+
+  Join join = Join::Inner;
+  std::vector<Source> sides;
+  /// A join with no condition of any kind is a cross join.
+  std::optional<Expr> on;
+  std::vector<std::string> using_columns;
+  bool natural = false;
+  Position position;
+};
+
+struct Cte {
+  /// Whether the engine should compute it once, or anew for each use. It changes no result.
+  enum class Hint { None, Once, Inline };
+
+  std::string name;
+  SelectPtr query;
+  std::vector<std::string> column_aliases;
+  Hint hint = Hint::None;
+};
+
+/// What the parser saw of a SELECT, even of one that does not fit this tree.
+struct Original {
+  /// Every table and CTE named in it, other than its own CTEs.
+  std::vector<std::vector<std::string>> tables;
+  /// Every column named in it, as qualifier and name.
+  std::vector<std::pair<std::string, std::string>> columns;
+  std::function<std::string()> sql;
+  /// Why it does not fit; the Select is then empty.
+  std::optional<Error> refusal;
+};
+
+struct Select {
+  enum class Operation { None, Union, UnionAll, Except, Intersect };
+
+  std::vector<Cte> ctes;
+
+  /// With an operation, `operands` take the place of everything from `distinct` to `having`.
+  Operation operation = Operation::None;
+  std::vector<Select> operands;
+
+  bool distinct = false;
+  std::vector<Item> items;
+  std::optional<Source> from;
+  std::optional<Expr> where;
+  std::vector<Expr> group;
+  bool group_all = false;
+  std::optional<Expr> having;
+
+  std::vector<Order> order;
+  std::optional<long long> limit;
+  long long offset = 0;
+
+  /// DuckDB's text, in place of all the above.
+  std::string verbatim;
+  /// Set by the parser.
+  std::shared_ptr<const Original> original;
+  Position position;
+};
+
+/// Calls `visit` on every node, parents first, without entering subqueries.
+void walk(const Expr& expr, const std::function<void(const Expr&)>& visit);
+bool contains(const Expr& expr, const std::function<bool(const Expr&)>& test);
+bool contains(const Expr& expr, Expr::Kind kind);
+/// Replaces each outermost node for which `replace` gives a value.
+Expr substitute(const Expr& expr, const std::function<std::optional<Expr>(const Expr&)>& replace);
+/// The operands of nested ANDs.
+std::vector<Expr> conjuncts(const Expr& expr);
+/// The names of the tables and CTEs that a SELECT reads, once for each use.
+void for_each_table(const Select& select, const std::function<void(const std::vector<std::string>&)>& visit);
+
+}  // namespace surebound

@@ -1,0 +1,18 @@
+find_package(GTest REQUIRED)
+
+add_library(test_support STATIC)
+surebound_sources(test_support support)
+target_include_directories(test_support PUBLIC . ../src)
+target_link_libraries(test_support PUBLIC surebound surebound::duckdb GTest::gtest)
+target_compile_definitions(test_support PUBLIC SUREBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  SUREBOUND_COMMAND="$<TARGET_FILE:surebound_cli>")
+# The tests spend their time in the library and the engine, so optimising them only slows the build.
+target_compile_options(test_support PUBLIC -O0)
+
+foreach(suite unit property)
+  add_executable(${suite}_tests)
+  surebound_sources(${suite}_tests ${suite})
+  target_link_libraries(${suite}_tests PRIVATE test_support GTest::gtest_main)
+  add_dependencies(${suite}_tests surebound_cli)
+  add_test(NAME ${suite} COMMAND ${suite}_tests --gtest_brief=1)
+endforeach()

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <memory>
+
+#include "duck/connection.h"
+
+namespace surebound::test {
+
+/// A connection to a new, empty embedded engine.
+std::unique_ptr<duck::Connection> new_engine(int threads = 1);
+
+}  // namespace surebound::test
