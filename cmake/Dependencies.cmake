@@ -72,6 +72,8 @@ surebound_import(surebound::highs "${HIGHS_LIBRARY}" "${HIGHS_HEADERS}")
 
 find_library(CADICAL_LIBRARY cadical REQUIRED)
 find_package(Threads REQUIRED)
+find_package(ZLIB REQUIRED)
+find_library(UCHARDET_LIBRARY uchardet REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_path(TOML_HEADERS toml++/toml.h REQUIRED)
 find_path(CLI11_HEADERS CLI/CLI.hpp REQUIRED)

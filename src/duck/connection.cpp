@@ -90,6 +90,15 @@ void Appender::add_text(std::string_view text) {
   check(duckdb_append_varchar_length(appender_.get(), text.empty() ? "" : text.data(), text.size()));
 }
 
+std::vector<LogicalType> Appender::types() {
+  std::vector<LogicalType> types;
+  for (idx_t i = 0; i < duckdb_appender_column_count(appender_.get()); ++i) {
+    types.emplace_back(duckdb_appender_column_type(appender_.get(), i));
+  }
+  return types;
+}
+
+void Appender::add_chunk(duckdb_data_chunk chunk) { check(duckdb_append_data_chunk(appender_.get(), chunk)); }
 void Appender::end_row() { check(duckdb_appender_end_row(appender_.get())); }
 void Appender::finish() { check(duckdb_appender_flush(appender_.get())); }
 

@@ -62,6 +62,9 @@ class Appender {
   void add_real(double value);
   void add_text(std::string_view text);
   void end_row();
+  /// The columns' types, and many rows at once in a chunk of just those types.
+  std::vector<LogicalType> types();
+  void add_chunk(duckdb_data_chunk chunk);
   /// Must be called: until then rows may be held back.
   void finish();
 

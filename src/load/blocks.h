@@ -1,0 +1,30 @@
+// Work on a file's blocks in parallel, with the results taken in the file's order.
+#pragma once
+
+#include <deque>
+#include <future>
+
+#include "load/records.h"
+
+namespace surebound::load {
+
+/// Calls `take(work(block))` for each block. `work` runs on other threads, and `take` on this one, so that the error
+/// reported is that of the earliest row.
+template <typename Work, typename Take>
+void for_each_block(const TextFile& file, std::size_t threads, const Control& control, Work work, Take take) {
+  std::deque<std::future<std::invoke_result_t<Work, Block>>> running;
+  const auto take_oldest = [&] {
+    take(running.front().get());
+    running.pop_front();
+  };
+  const std::launch policy = threads > 1 ? std::launch::async | std::launch::deferred : std::launch::deferred;
+  BlockReader blocks(file);
+  while (std::optional<Block> block = blocks.next()) {
+    control.check();
+    running.push_back(std::async(policy, work, std::move(*block)));
+    if (running.size() > threads) take_oldest();
+  }
+  while (!running.empty()) take_oldest();
+}
+
+}  // namespace surebound::load

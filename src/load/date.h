@@ -1,0 +1,28 @@
+// Dates as people spell them: `2024-01-31`, `31.01.2024`, `1/31/24`, `31 Jan 2024`, each with or without a time.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+namespace surebound::load {
+
+constexpr std::int64_t kMicrosPerDay = 86'400'000'000;
+
+struct Moment {
+  /// Days since 1970 on reading `01/02/2024` day first, and month first. Other spellings give the same for both.
+  std::optional<std::int32_t> day_first;
+  std::optional<std::int32_t> month_first;
+  /// From midnight, in UTC if there is a zone.
+  std::int64_t micros = 0;
+  bool has_time = false;
+  bool has_zone = false;
+  bool short_year = false;
+  /// Starts with a year of four digits.
+  bool year_first = false;
+};
+
+/// Empty unless the text is a date in at least one order.
+std::optional<Moment> read_moment(std::string_view text);
+
+}  // namespace surebound::load

@@ -1,0 +1,127 @@
+#include "load/fill.h"
+
+#include <cstring>
+
+#include "base/text.h"
+#include "load/blocks.h"
+#include "load/date.h"
+#include "load/number.h"
+
+// In the pinned library, but newer than the pinned header. The text has been checked as UTF-8 already.
+extern "C" void duckdb_unsafe_vector_assign_string_element_len(duckdb_vector, idx_t, const char*, idx_t);  // NOLINT
+
+namespace surebound::load {
+namespace {
+
+using DataChunk = duck::Handle<duckdb_data_chunk, duckdb_destroy_data_chunk>;
+
+/// Writes one column of a chunk.
+class VectorWriter {
+ public:
+  VectorWriter(duckdb_vector vector, duckdb_logical_type type, const Reading& reading)
+      : vector_(vector), data_(duckdb_vector_get_data(vector)), type_(duckdb_get_type_id(type)), reading_(reading) {
+    if (type_ != DUCKDB_TYPE_DECIMAL) return;
+    scale_ = duckdb_decimal_scale(type);
+    type_ = duckdb_decimal_internal_type(type);
+  }
+
+  void set_null(idx_t row) {
+    duckdb_vector_ensure_validity_writable(vector_);
+    duckdb_validity_set_row_invalid(duckdb_vector_get_validity(vector_), row);
+  }
+
+  /// False if the text is not of the type.
+  bool set(idx_t row, std::string_view text) {
+    switch (type_) {
+      case DUCKDB_TYPE_VARCHAR:
+        duckdb_unsafe_vector_assign_string_element_len(vector_, row, text.data(), text.size());
+        return true;
+      case DUCKDB_TYPE_BIGINT:
+      case DUCKDB_TYPE_HUGEINT: return set_exact(row, text);
+      case DUCKDB_TYPE_DOUBLE: return read_number(text, reading_.mark) && store(row, read_real(text, reading_.mark));
+      case DUCKDB_TYPE_BOOLEAN: return text[0] != ' ' && store(row, text[0] == 't' || text[0] == 'T');
+      default: return set_moment(row, text);
+    }
+  }
+
+ private:
+  template <typename Stored>
+  bool store(idx_t row, Stored value) {
+    static_cast<Stored*>(data_)[row] = value;
+    return true;
+  }
+
+  bool set_exact(idx_t row, std::string_view text) {
+    const std::optional<Number> number = read_number(text, reading_.mark);
+    if (!number || number->scale > scale_) return false;
+    Wide units = number->units;
+    for (int scale = number->scale; scale < scale_; ++scale) units = checked_multiply(units, 10);
+    if (type_ == DUCKDB_TYPE_BIGINT)
+      return units == static_cast<std::int64_t>(units) && store(row, static_cast<std::int64_t>(units));
+    return store(row, duckdb_hugeint{static_cast<std::uint64_t>(units), static_cast<std::int64_t>(units >> 64U)});
+  }
+
+  bool set_moment(idx_t row, std::string_view text) {
+    const Moment moment = read_moment(text).value_or(Moment{});
+    const std::optional<std::int32_t> days = reading_.month_first ? moment.month_first : moment.day_first;
+    if (!days) return false;
+    return type_ == DUCKDB_TYPE_DATE ? store(row, *days) : store(row, *days * kMicrosPerDay + moment.micros);
+  }
+
+  duckdb_vector vector_;
+  void* data_;
+  duckdb_type type_;
+  int scale_ = 0;
+  Reading reading_;
+};
+
+std::vector<DataChunk> convert_block(Block& block, const ProfiledFile& file, std::vector<duckdb_logical_type> types) {
+  const idx_t capacity = duckdb_vector_size();
+  std::vector<DataChunk> chunks;
+  std::vector<VectorWriter> writers;
+  idx_t row = capacity;
+  for (RecordReader record(block, file.text.punctuation); record.next();) {
+    if (!file.filter.keeps(record, file.text)) continue;
+    if (row == capacity) {
+      duckdb_data_chunk chunk = chunks.emplace_back(duckdb_create_data_chunk(types.data(), types.size())).get();
+      if (chunk == nullptr) throw std::bad_alloc();
+      duckdb_data_chunk_set_size(chunk, capacity);
+      writers.clear();
+      for (idx_t i = 0; i < types.size(); ++i)
+        writers.emplace_back(duckdb_data_chunk_get_vector(chunk, i), types[i], file.readings[i]);
+      row = 0;
+    }
+    for (std::size_t i = 0; i < writers.size(); ++i) {
+      const Cell& cell = record.cells()[file.readings[i].cell];
+      const bool null = file.filter.is_null(cell, file.text);
+      if (!null && writers[i].set(row, cell.text)) continue;
+      if (!null && !trim(cell.text).empty()) {
+        throw Error(ErrorCode::Input, concat(in_quotes(file.text.name), " changed while it was being read"));
+      }
+      writers[i].set_null(row);
+    }
+    ++row;
+  }
+  if (!chunks.empty()) duckdb_data_chunk_set_size(chunks.back().get(), row);
+  return chunks;
+}
+
+}  // namespace
+
+void fill_table(duck::Connection& connection, const std::string& relation, const std::vector<ProfiledFile>& files,
+                std::size_t threads) {
+  duck::Appender appender(connection, relation);
+  const std::vector<duck::LogicalType> owned_types = appender.types();
+  std::vector<duckdb_logical_type> types;
+  for (const duck::LogicalType& type : owned_types) types.push_back(type.get());
+  for (const ProfiledFile& file : files) {
+    for_each_block(
+        file.text, threads, connection.control(), [&](Block block) { return convert_block(block, file, types); },
+        [&](const std::vector<DataChunk>& chunks) {
+          for (const DataChunk& chunk : chunks) appender.add_chunk(chunk.get());
+        });
+  }
+  appender.finish();
+}
+
+}  // namespace surebound::load

@@ -1,0 +1,175 @@
+#include "load/layout.h"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "base/text.h"
+#include "load/date.h"
+#include "load/number.h"
+
+namespace surebound::load {
+namespace {
+
+constexpr std::size_t kSampledRows = 200;
+constexpr std::size_t kMostTitleRows = 30;
+
+/// A row that is not blank.
+struct SampledRow {
+  std::vector<std::string> cells;
+  std::size_t offset = 0;
+  std::size_t end = 0;
+  bool flawed = false;
+  bool after_blank = false;
+  /// Each separator is followed by a space.
+  bool spaced = false;
+
+  std::size_t filled() const {
+    return std::ranges::count_if(cells, [](const std::string& cell) { return !trim(cell).empty(); });
+  }
+  /// Numbers and dates.
+  std::size_t figures() const {
+    return std::ranges::count_if(cells, [](const std::string& cell) {
+      return read_number(cell, '.') || read_number(cell, ',') || read_moment(cell);
+    });
+  }
+};
+
+struct Sample {
+  char separator = ',';
+  std::vector<SampledRow> rows;
+  /// The commonest number of cells, one aside, and how many rows have it.
+  std::size_t width = 1;
+  std::size_t support = 0;
+  std::size_t header = 0;
+};
+
+bool is_lone_title(const SampledRow& row, std::size_t width) {
+  if (row.cells[0].starts_with('#') && row.cells.size() != width) return true;
+  // `,total` is the header of a table whose first column has no name.
+  return row.filled() == 1 && (width > 2 || !trim(row.cells[0]).empty());
+}
+
+// A title taken for the header fails loudly, but a header taken for a title would cost a row of data. So rows are
+// passed over only where the one that follows is clearly the better header.
+std::size_t header_index(const Sample& sample) {
+  const std::vector<SampledRow>& rows = sample.rows;
+  if (sample.width == 1) return 0;
+  std::size_t fullest = 0;
+  std::size_t header = 0;
+  bool lone_titles = true;
+  for (std::size_t i = 0; i < std::min(rows.size(), kMostTitleRows); ++i) {
+    const SampledRow& row = rows[i];
+    const bool lone = is_lone_title(row, sample.width);
+    if (row.cells.size() == sample.width && !lone) {
+      const bool names_above_figures = row.figures() == 0 && i + 1 < rows.size() && rows[i + 1].figures() > 0;
+      const bool set_apart = row.after_blank && row.figures() * 2 < row.filled();
+      const bool under_titles = lone_titles && row.figures() == 0 && sample.support >= std::max<std::size_t>(i, 2);
+      if (row.filled() > fullest && (i == 0 || names_above_figures || set_apart || under_titles)) {
+        header = i;
+        if (row.figures() == 0 && row.filled() * 2 > sample.width) break;
+      }
+      if (row.filled() == sample.width) break;
+    }
+    if (!lone) fullest = std::max(fullest, row.filled());
+    lone_titles &= lone;
+  }
+  return header;
+}
+
+Sample take_sample(TextFile file, char separator, const Options& options) {
+  file.punctuation.separator = separator;
+  Sample sample{separator};
+  std::map<std::size_t, std::size_t> widths;
+  std::size_t to_skip = options.skip.value_or(0);
+  bool after_blank = false;
+  BlockReader blocks(file);
+  for (std::optional<Block> block; sample.rows.size() < 2 && (block = blocks.next());) {
+    for (RecordReader record(*block, file.punctuation); sample.rows.size() < kSampledRows && record.next();) {
+      if (to_skip > 0) {
+        --to_skip;
+        continue;
+      }
+      const bool was_after_blank = std::exchange(after_blank, record.blank());
+      if (after_blank) continue;
+      SampledRow row{
+          {}, record.offset(), record.end_offset(), record.flaw() != RecordReader::Flaw::None, was_after_blank};
+      for (const Cell& cell : record.cells()) row.cells.emplace_back(cell.text);
+      row.spaced = row.cells.size() > 1 &&
+                   std::all_of(record.cells().begin() + 1, record.cells().end(),
+                               [](const Cell& cell) { return *(cell.text.data() - (cell.quoted ? 2 : 0)) == ' '; });
+      if (!row.flawed && row.cells.size() > 1 && ++widths[row.cells.size()] > sample.support) {
+        sample.width = row.cells.size();
+        sample.support = widths[sample.width];
+      }
+      sample.rows.push_back(std::move(row));
+    }
+  }
+  if (!options.skip && options.header) sample.header = header_index(sample);
+  return sample;
+}
+
+// The separator that splits the header, and the most rows alike.
+Sample best_sample(const TextFile& file, const Options& options) {
+  const auto merit = [](const Sample& sample) {
+    const bool splits =
+        !sample.rows.empty() && sample.rows[sample.header].cells.size() > 1 && !sample.rows[sample.header].flawed;
+    return splits ? std::tuple(sample.support, sample.width) : std::tuple<std::size_t, std::size_t>(0, 0);
+  };
+  const bool tabs = lower(file.name).ends_with(".tsv") || lower(file.name).ends_with(".tsv.gz");
+  Sample best = take_sample(file, tabs ? '\t' : ',', options);
+  for (const char separator : {'\t', ';', ',', '|'}) {
+    if (separator == best.separator) continue;
+    Sample other = take_sample(file, separator, options);
+    if (merit(other) > merit(best)) best = std::move(other);
+  }
+  return best;
+}
+
+// Excel reads, and some programs write, a first line such as `sep=;`.
+std::optional<char> take_declared_separator(TextFile& file) {
+  const std::string head = InputFile(file.path).read(file.start, 7);
+  if (head.size() < 6 || !same_name(head.substr(0, 4), "sep=") || (head[5] != '\r' && head[5] != '\n')) return {};
+  if (head[4] == '\r' || head[4] == '\n' || head[4] == file.punctuation.quote || head[4] < '\t') return {};
+  file.start += head.ends_with("\r\n") ? 7 : 6;
+  return head[4];
+}
+
+std::string clean_name(std::string name) {
+  for (const std::string_view unseen : {"\uFEFF", "\u200B"}) name = replace_all(name, unseen, "");
+  for (const std::string_view space : {"\u00A0", "\u3000", "\r\n", "\n", "\r"}) name = replace_all(name, space, " ");
+  return std::string(trim(name));
+}
+
+}  // namespace
+
+void find_layout(TextFile& file, const Options& options, Workspace& workspace) {
+  std::optional<char> separator = ',';
+  if (file.origin == TextFile::Origin::Text) {
+    file.punctuation = {',', options.quote, options.escape};
+    separator = take_declared_separator(file);
+    if (options.separator) separator = options.separator;
+  }
+  const Sample sample = separator ? take_sample(file, *separator, options) : best_sample(file, options);
+  if (sample.rows.empty()) {
+    throw Error(ErrorCode::Input, concat(in_quotes(file.name), " is empty"),
+                "a table needs at least a row of column names");
+  }
+  const SampledRow& header = sample.rows[sample.header];
+  file.punctuation.separator = sample.separator;
+  file.punctuation.spaced = header.spaced && file.origin == TextFile::Origin::Text;
+  for (const std::string& cell : header.cells) file.header.push_back(options.header ? clean_name(cell) : "");
+  // A flawed header is left among the rows, whose check reports it.
+  file.start = options.header && !header.flawed ? header.end : header.offset;
+  if (sample.header > 0) {
+    workspace.note(concat("skipped ", counted(static_cast<long long>(sample.header), "title row"),
+                          " above the header on ", file.place(header.offset), "; ",
+                          option_hint(workspace.table(), "skip=ROWS"), " sets the number"));
+  }
+  if (options.header && header.figures() * 2 >= header.cells.size()) {
+    workspace.note(concat("the column names on ", file.place(header.offset), " look like data; if they are, give ",
+                          option_hint(workspace.table(), "header=false")));
+  }
+}
+
+}  // namespace surebound::load

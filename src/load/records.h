@@ -1,0 +1,93 @@
+// Separated text, cut into blocks of whole records and then into cells. The engine's own CSV reader is not used: it
+// cannot mix line ends or skip blank rows while refusing short ones, and it shows no cell's spelling beside its value.
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "load/bytes.h"
+#include "surebound/error.h"
+
+namespace surebound::load {
+
+struct Punctuation {
+  char separator = ',';
+  char quote = '"';
+  char escape = 0;
+  /// Spaces after a separator belong to it, as in `a, b, c`.
+  bool spaced = false;
+};
+
+/// Every format but Parquet is brought to this form: UTF-8 text, a record for each row.
+struct TextFile {
+  enum class Origin { Text, Sheet, Json };
+
+  /// The user's file, for messages.
+  std::string name;
+  std::filesystem::path path;
+  Origin origin = Origin::Text;
+  Punctuation punctuation;
+  /// The offset of the first record that is still to be read.
+  std::size_t start = 0;
+  std::vector<std::string> header;
+
+  /// Such as `line 7 of "a.csv"`. Reads the file up to the offset.
+  std::string place(std::size_t offset) const;
+};
+
+struct Block {
+  std::string text;
+  std::size_t offset = 0;
+};
+
+class BlockReader {
+ public:
+  explicit BlockReader(const TextFile& file) : file_(file), input_(file.path), offset_(file.start) {}
+
+  std::optional<Block> next();
+
+ private:
+  const TextFile& file_;
+  InputFile input_;
+  std::size_t offset_;
+};
+
+struct Cell {
+  std::string_view text;
+  bool quoted = false;
+};
+
+/// Reads a block's records in turn. Cells point into the block, where quoting is undone in place.
+class RecordReader {
+ public:
+  enum class Flaw { None, UnclosedQuote, TextAfterQuote };
+
+  RecordReader(Block& block, const Punctuation& punctuation);
+
+  bool next();
+  const std::vector<Cell>& cells() const { return cells_; }
+  Flaw flaw() const { return flaw_; }
+  bool blank() const;
+  /// Where in the file the record starts, and where the next one does.
+  std::size_t offset() const { return offset_of(record_); }
+  std::size_t end_offset() const { return offset_of(at_); }
+  std::size_t offset_of(const char* byte) const { return block_.offset + (byte - block_.text.data()); }
+
+ private:
+  char* end_of_cell(char* from) const;
+  void read_quoted();
+
+  Block& block_;
+  Punctuation punctuation_;
+  char* record_;
+  char* at_;
+  char* end_;
+  std::vector<Cell> cells_;
+  Flaw flaw_ = Flaw::None;
+};
+
+/// Throws, with the line, unless the record is well formed and as wide as the header.
+void check_record(const RecordReader& record, const TextFile& file, const std::string& table);
+
+}  // namespace surebound::load

@@ -1,0 +1,118 @@
+#include "load/text_table.h"
+
+#include <algorithm>
+#include <set>
+
+#include "base/text.h"
+#include "load/columns.h"
+#include "load/fill.h"
+#include "sql/quote.h"
+
+namespace surebound::load {
+namespace {
+
+bool has_name(const std::vector<std::string>& names, const std::string& name) {
+  return std::ranges::any_of(names, [&](const std::string& other) { return same_name(name, other); });
+}
+
+struct NamedCells {
+  std::vector<std::string> names;
+  std::vector<std::size_t> cells;
+};
+
+// A column with neither name nor values is what a separator at the end of each line leaves.
+NamedCells name_columns(const ProfiledFile& file, const LoadRequest& request, const Options& options,
+                        Workspace& workspace) {
+  const std::vector<std::string>& header = file.text.header;
+  std::set<std::string> taken;
+  for (const std::string& name : header) taken.insert(lower(name));
+  std::set<std::string> seen;
+  NamedCells named;
+  for (std::size_t i = 0; i < header.size(); ++i) {
+    std::string name = header[i];
+    if (name.empty() && options.header && !file.profile.columns[i].first) continue;
+    const bool repeated = !name.empty() && !seen.insert(lower(name)).second;
+    if (repeated && (has_name(request.identity_columns, name) || same_name(request.weight_column, name))) {
+      throw Error(ErrorCode::Input, concat(in_quotes(file.text.name), " has two columns named ", in_quotes(name)),
+                  "rename one of them");
+    }
+    if (name.empty() || repeated) {
+      name = concat(repeated ? name + "_" : "column", i + 1);
+      while (!taken.insert(lower(name)).second) name += "_";
+    }
+    if (repeated) {
+      workspace.note(concat(in_quotes(file.text.name), " has two columns named ", in_quotes(header[i]),
+                            "; the later one is now ", in_quotes(name)));
+    }
+    named.names.push_back(name);
+    named.cells.push_back(i);
+  }
+  if (named.names.empty()) throw Error(ErrorCode::Input, concat(in_quotes(file.text.name), " has no columns"));
+  return named;
+}
+
+ProfiledFile first_pass(TextFile text, const LoadRequest& request, std::size_t threads, Workspace& workspace) {
+  ProfiledFile file{std::move(text), {.nulls = request.nulls, .table = request.table}};
+  for (std::size_t i = 0; i < file.text.header.size() && request.skip_infinite_weights; ++i) {
+    if (!request.weight_column.empty() && same_name(file.text.header[i], request.weight_column))
+      file.filter.finite_column = i;
+  }
+  file.profile = profile_file(file.text, file.filter, threads, workspace.control());
+  if (file.profile.blank_rows > 0) {
+    workspace.note(
+        concat("skipped ", counted(file.profile.blank_rows, "empty row"), " of ", in_quotes(file.text.name)));
+  }
+  return file;
+}
+
+std::vector<ColumnUse> uses_of(const std::vector<std::string>& names, const LoadRequest& request) {
+  std::vector<ColumnUse> uses;
+  std::size_t position = 0;
+  for (const std::string& name : names) {
+    const bool weight = same_name(name, request.weight_column);
+    const bool leading = !weight && position++ < request.leading_identity_columns;
+    uses.push_back({name, leading || has_name(request.identity_columns, name), weight});
+  }
+  return uses;
+}
+
+}  // namespace
+
+Loaded load_text(duck::Connection& connection, std::vector<TextFile> texts, const LoadRequest& request,
+                 const Options& options, Workspace& workspace, const std::string& relation) {
+  const auto threads = static_cast<std::size_t>(connection.run("SELECT current_setting('threads')").integer());
+  std::vector<ProfiledFile> files;
+  std::vector<std::string> names;
+  for (TextFile& text : texts) {
+    ProfiledFile& file = files.emplace_back(first_pass(std::move(text), request, threads, workspace));
+    const NamedCells named = name_columns(file, request, options, workspace);
+    if (names.empty()) names = named.names;
+    for (const std::size_t position : match_columns(names, files[0].text.name, named.names, file.text.name)) {
+      file.readings.push_back({named.cells[position]});
+    }
+  }
+  for (const std::string& name : options.text) {
+    if (!has_name(names, name)) {
+      workspace.note(concat(in_quotes(request.table), " has no column ", in_quotes(name), " to keep as text; ",
+                            near_names(name, names)));
+    }
+  }
+
+  Loaded loaded;
+  std::vector<std::string> definitions;
+  for (const ColumnUse& use : uses_of(names, request)) {
+    const TypedColumn typed = choose_type(files, definitions.size(), use, options, workspace);
+    definitions.push_back(concat(quote_name(use.name), " ", typed.type.name));
+    loaded.columns.push_back(typed.facts);
+  }
+  // On a connection of its own, the transaction is undone by whatever ends the load early, an interrupt included.
+  duck::Connection writer(connection.instance());
+  writer.run("BEGIN");
+  writer.run(concat("CREATE TABLE ", quote_name(relation), " (", join(definitions, ", "), ")"));
+  fill_table(writer, relation, files, threads);
+  writer.run("COMMIT");
+  loaded.notes = workspace.notes();
+  return loaded;
+}
+
+}  // namespace surebound::load
