@@ -1,0 +1,178 @@
+// The order in which the methods are tried. Every component first gets those of linear cost. The few that resist then
+// share the time, and in each the searches take turns of growing length, since none of them wins everywhere.
+#include <algorithm>
+#include <atomic>
+#include <mutex>
+#include <utility>
+
+#include "solve/components.h"
+#include "solve/core_guided.h"
+#include "solve/methods.h"
+#include "solve/simplify.h"
+
+namespace surebound::solve {
+namespace {
+
+/// Below this many terms, starting threads costs more than the quick methods do.
+constexpr std::size_t kTermsWorthThreads = 20'000;
+constexpr std::size_t kQuickSteps = 20'000;
+constexpr std::size_t kQuickStepsPerTerm = 100;
+constexpr std::size_t kPatientSteps = 20'000'000;
+constexpr double kFirstTurnSeconds = 0.1;
+
+/// A limit ties its variables into one component, yet the best repair without it often meets it.
+void relax_limits(const Model& model, const Context& context, Effort effort, Result& result) {
+  if (model.limits.empty() || !context.uses(Method::Relaxation)) return;
+  Model relaxed{model.sizes, model.offset, model.costs, model.forbidden, model.gates};
+  absorb(model, minimize(relaxed, context, effort), result);
+  if (!model.costs.empty()) return;
+
+  // Where any repair will do, the extremes of a limit's own sum meet one of its ends or show that nothing can.
+  constexpr std::size_t kLimitsTried = 4;
+  for (const Limit& limit : std::span(model.limits).first(std::min(kLimitsTried, model.limits.size()))) {
+    for (const int sign : {1, -1}) {
+      const std::optional<Wide>& end = sign > 0 ? limit.at_most : limit.at_least;
+      if (!end || result.exact()) continue;
+      relaxed.costs = limit.terms;
+      for (std::size_t term = 0; term < limit.terms.size(); ++term) {
+        relaxed.costs.set_weight(term, sign * limit.terms.weight(term));
+      }
+      Result extreme = minimize(relaxed, context, is_disjunction(limit) ? Effort::Quick : effort);
+      if (extreme.impossible || extreme.bound > sign * *end) {
+        result.impossible = true;
+      } else if (extreme.found) {
+        offer(model, std::move(extreme.repair), result);
+      }
+    }
+  }
+}
+
+Result solve_quickly(const Model& model, const Context& context) {
+  Result result{.bound = simple_bound(model)};
+  const auto worth = [&](Method method) { return !result.exact() && context.uses(method); };
+  relax_limits(model, context, Effort::Quick, result);
+  if (worth(Method::Orientation)) solve_by_orientation(model, result);
+  if (worth(Method::Matching)) solve_by_matching(model, context, result);
+  if (worth(Method::Elimination)) {
+    solve_by_elimination(model, kQuickSteps + kQuickStepsPerTerm * model.size(), context, result);
+  }
+  if (worth(Method::LocalSearch)) descend(model, context, result);
+  if (!result.exact() && !result.found) offer(model, Repair(model.sizes.size()), result);
+  return result;
+}
+
+void solve_by_search(const Model& model, const Context& context, Effort effort, Result& result) {
+  const auto open = [&] { return !result.exact() && !context.expired(); };
+  const auto worth = [&](Method method) { return context.uses(method) && open(); };
+  if (open()) relax_limits(model, context.within(context.seconds_left() / 2), effort, result);
+  if (worth(Method::Elimination) && effort == Effort::Full && solve_by_partial_elimination(model, context, result)) {
+    return;
+  }
+
+  std::optional<CoreGuidedSearch> cores;
+  if (worth(Method::Sat) && Cnf::fits(model)) cores.emplace(model, context);
+  bool programming_may_help = true;
+  for (std::size_t turn = 1; open(); turn *= 4) {
+    const double seconds = kFirstTurnSeconds * static_cast<double>(turn);
+    if (cores) cores->run(context.within(model.costs.empty() ? 8 * seconds : seconds), result);
+    if (worth(Method::Elimination) && turn == 1) solve_by_elimination(model, kPatientSteps, context, result);
+    if (worth(Method::LocalSearch)) anneal(model, 50 * turn, context.within(seconds / 2), result);
+    if (worth(Method::IntegerProgramming) && programming_may_help) {
+      programming_may_help = solve_by_integer_programming(model, 3 * seconds, context, result);
+    }
+    if (open()) branch_and_bound(model, context.within(seconds / 4), result);
+  }
+}
+
+struct OpenComponent {
+  std::size_t number;
+  Model model;
+  Result result;
+};
+
+/// The smallest go first. Each gets its share of the time, and then what the others left over.
+void search_all(std::vector<OpenComponent>& open, const Context& context, Effort effort) {
+  std::atomic<bool> impossible = false;
+  for (const bool shared : {true, false}) {
+    for_each_index(open.size(), context.threads(), [&](std::size_t i) {
+      if (impossible || open[i].result.exact()) return;
+      const double share = shared ? context.threads() / static_cast<double>(open.size() - i) : 1;
+      const Context own = context.within(context.seconds_left() * share);
+      solve_by_search(open[i].model, open.size() > 1 ? own.on_one_thread() : own, effort, open[i].result);
+      if (open[i].result.impossible) impossible = true;
+    });
+  }
+}
+
+Variable busiest_conflict(const Model& model) {
+  std::vector<std::size_t> uses(model.sizes.size());
+  const auto count = [&](const Terms& terms) {
+    for_each_choice(terms, [&](Choice choice) { ++uses[choice.variable]; });
+  };
+  count(model.costs);
+  for_each_constraint(model, count);
+  for (const Gate& gate : model.gates) uses[gate.variable] = 0;
+  return std::ranges::max_element(uses) - uses.begin();
+}
+
+Probe solve_within(const Model& whole, Domains domains, const Context& context, Effort effort) {
+  const std::optional<Model> model = simplify(whole, domains, context);
+  if (!model) return {{.impossible = true}};
+  const Components components(*model, domains, context.uses(Method::Components));
+
+  Probe outcome{{.bound = model->offset, .found = model->offset, .repair = Repair(whole.sizes.size())}};
+  Result& total = outcome.result;
+  for (Variable variable = 0; variable < whole.sizes.size(); ++variable) {
+    total.repair[variable] = domains.first_value(variable);
+  }
+  std::atomic<bool> impossible = false;
+  const auto add = [&](std::size_t component, const Result& part) {
+    if (part.impossible) impossible = true;
+    total.bound += part.bound;
+    if (!part.found) total.found.reset();
+    if (!total.found) return;
+    *total.found += *part.found;
+    components.lift(component, part.repair, total.repair);
+  };
+
+  std::vector<OpenComponent> open;
+  std::mutex mutex;
+  const Context each = components.size() > 1 ? context.on_one_thread() : context;
+  for_each_index(components.size(), model->size() < kTermsWorthThreads ? 1 : context.threads(), [&](std::size_t i) {
+    if (impossible) return;
+    context.check();
+    Model part = components.extract(i);
+    Result result = solve_quickly(part, each);
+    const std::lock_guard lock(mutex);
+    if (result.exact()) {
+      add(i, result);
+    } else {
+      open.push_back({i, std::move(part), std::move(result)});
+    }
+  });
+
+  if (!impossible && !open.empty()) {
+    std::ranges::sort(open, {},
+                      [](const OpenComponent& part) { return std::pair(part.model.sizes.size(), part.number); });
+    if (effort != Effort::Quick) search_all(open, context, effort);
+    for (const OpenComponent& part : open) add(part.number, part.result);
+    outcome.busiest = components.variables(open.back().number)[busiest_conflict(open.back().model)];
+  }
+  if (impossible) return {{.impossible = true}};
+  settle(whole.gates, total.repair);
+  return outcome;
+}
+
+}  // namespace
+
+Result minimize(const Model& model, const Context& context, Effort effort) {
+  return solve_within(model, Domains(model.sizes), context, effort).result;
+}
+
+Probe probe(const Model& model, std::span<const Choice> made, const Context& context) {
+  Domains domains(model.sizes);
+  for (const Choice& choice : made) domains.fix(choice);
+  return solve_within(model, std::move(domains), context, Effort::Quick);
+}
+
+}  // namespace surebound::solve
