@@ -16,11 +16,19 @@ struct Select;
 using SelectPtr = std::shared_ptr<const Select>;
 using Position = std::optional<std::size_t>;
 
+struct Direction {
+  bool descending = false;
+  bool nulls_first = false;
+
+  friend bool operator==(const Direction&, const Direction&) = default;
+};
+
 struct Expr {
   enum class Kind {
     Null,       ///< Of `type`, if that is known.
     Literal,    ///< `name` is its text, read as `type`.
     Column,     ///< `table`.`name`; `table` may be empty.
+    Range,      ///< A column whose value varies with the repair. A plan turns it into three: low, high, may be NULL.
     Star,       ///< `table`.*; `args` are the columns excluded.
     Call,       ///< A scalar function, or an operator as SQL spells it in lower case: `+`, `and`, `is null`, `in`.
     Cast,       ///< `args[0]` to `type`; `name` is `cast` or `try_cast`.
@@ -42,6 +50,8 @@ struct Expr {
   bool distinct = false;
   std::size_t window_args = 0;
   std::size_t partitions = 0;
+  /// One for each expression of a window's order.
+  std::vector<Direction> directions;
   std::vector<std::pair<std::string, std::string>> outer;
   SelectPtr query;
   Position position;
@@ -59,8 +69,7 @@ struct Item {
 
 struct Order {
   Expr expr;
-  bool descending = false;
-  bool nulls_first = false;
+  Direction direction;
 };
 
 struct Source {
@@ -100,6 +109,8 @@ struct Original {
   /// Every column named in it, as qualifier and name.
   std::vector<std::pair<std::string, std::string>> columns;
   std::function<std::string()> sql;
+  /// It is the body of a recursive CTE, and names itself.
+  bool recursive = false;
   /// Why it does not fit; the Select is then empty.
   std::optional<Error> refusal;
 };
@@ -123,7 +134,6 @@ struct Select {
 
   std::vector<Order> order;
   std::optional<long long> limit;
-  long long offset = 0;
 
   /// DuckDB's text, in place of all the above.
   std::string verbatim;
@@ -138,9 +148,10 @@ bool contains(const Expr& expr, const std::function<bool(const Expr&)>& test);
 bool contains(const Expr& expr, Expr::Kind kind);
 /// Replaces each outermost node for which `replace` gives a value.
 Expr substitute(const Expr& expr, const std::function<std::optional<Expr>(const Expr&)>& replace);
+std::size_t node_count(const Expr& expr);
 /// The operands of nested ANDs.
 std::vector<Expr> conjuncts(const Expr& expr);
-/// The names of the tables and CTEs that a SELECT reads, once for each use.
+/// The names of the tables and CTEs that a planned SELECT reads, once for each use.
 void for_each_table(const Select& select, const std::function<void(const std::vector<std::string>&)>& visit);
 
 }  // namespace surebound

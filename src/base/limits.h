@@ -1,0 +1,18 @@
+// The limits that docs/limits.md states. Each is far above real use, and keeps time, stack or memory bounded.
+#pragma once
+
+#include <cstddef>
+
+namespace surebound::limits {
+
+constexpr std::size_t kQueryBytes = 1'000'000;
+/// Levels of expressions and subqueries.
+constexpr std::size_t kNesting = 200;
+/// Uses of tables, with each use of a CTE counted as the tables in it.
+constexpr std::size_t kTables = 100;
+/// Nodes in one expression, once aliases, subqueries' columns and ranges are written out.
+constexpr std::size_t kExpressionNodes = 200'000;
+/// Rows of lineage that the solver takes in for one query.
+constexpr long long kLineageRows = 50'000'000;
+
+}  // namespace surebound::limits

@@ -1,0 +1,71 @@
+// The inside of parse_sql. Only its own files include this, as the JSON header is slow to compile.
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "syntax/parse_sql.h"
+
+namespace surebound {
+
+using Json = nlohmann::json;
+
+/// One object of DuckDB's tree. It remembers which fields were read, so that none is passed over in silence.
+class JsonNode {
+ public:
+  JsonNode(const Json& json, Position fallback);
+
+  const Json& json() const { return json_; }
+  Position position() const { return position_; }
+  /// Null if the field is absent.
+  const Json& get(const std::string& field);
+  std::string text(const std::string& field);
+  bool flag(const std::string& field);
+  std::vector<std::string> texts(const std::string& field);
+  /// Refuses the node if a field that was not read has content.
+  void finish() const;
+  [[noreturn]] void refuse(const std::string& construct, const std::string& hint = {}) const;
+
+ private:
+  const Json& json_;
+  Position position_;
+  std::set<std::string> read_;
+};
+
+class JsonAdapter {
+ public:
+  JsonAdapter(std::shared_ptr<const Json> root, Grammar& grammar) : root_(std::move(root)), grammar_(grammar) {}
+
+  Select select(const Json& json, Position near);
+  Expr expression(const Json& json, Position near);
+
+ private:
+  void read_select(JsonNode& node, Select& result);
+  void read_body(JsonNode& node, Select& result);
+  void read_modifier(const Json& json, Select& result);
+  Source source(const Json& json, Position near);
+  void read_join(JsonNode& node, Source& result);
+
+  Expr read_expression(JsonNode& node);
+  std::vector<Expr> expressions(const Json& list, Position near);
+  Expr function(JsonNode& node);
+  Expr subquery(JsonNode& node);
+  Type type(const Json& json, JsonNode& owner);
+  /// A scalar expression that has no place in our tree, as a subquery without tables that is run as written.
+  Expr as_written(JsonNode& node);
+
+  /// `json` is a SELECT node, which `owner` keeps alive.
+  std::shared_ptr<Original> original_of(std::shared_ptr<const Json> owner, const Json& json) const;
+  /// A SELECT of one item from one source, either of which may be null, that must be run as written.
+  SelectPtr wrapped(const Json& item, const Json& from, const Error& refusal) const;
+
+  std::shared_ptr<const Json> root_;
+  Grammar& grammar_;
+};
+
+/// Calls `visit` on every object in a tree, parents first.
+void for_each_object(const Json& json, const std::function<void(const Json&)>& visit);
+/// The text of a field, or nothing.
+std::string text_in(const Json& json, const char* field);
+
+}  // namespace surebound

@@ -1,0 +1,228 @@
+// DuckDB's expression nodes.
+#include <map>
+
+#include "base/lists.h"
+#include "base/text.h"
+#include "base/wide.h"
+#include "syntax/build.h"
+#include "syntax/json_adapter.h"
+
+namespace surebound {
+namespace {
+
+std::optional<std::string> operator_named(const std::string& type) {
+  static const std::map<std::string, std::string> names = {{"COMPARE_EQUAL", "="},
+                                                           {"COMPARE_NOTEQUAL", "<>"},
+                                                           {"COMPARE_LESSTHAN", "<"},
+                                                           {"COMPARE_GREATERTHAN", ">"},
+                                                           {"COMPARE_LESSTHANOREQUALTO", "<="},
+                                                           {"COMPARE_GREATERTHANOREQUALTO", ">="},
+                                                           {"COMPARE_DISTINCT_FROM", "is distinct from"},
+                                                           {"COMPARE_NOT_DISTINCT_FROM", "is not distinct from"},
+                                                           {"COMPARE_IN", "in"},
+                                                           {"COMPARE_NOT_IN", "in"},
+                                                           {"CONJUNCTION_AND", "and"},
+                                                           {"CONJUNCTION_OR", "or"},
+                                                           {"OPERATOR_NOT", "not"},
+                                                           {"OPERATOR_IS_NULL", "is null"},
+                                                           {"OPERATOR_IS_NOT_NULL", "is not null"},
+                                                           {"OPERATOR_COALESCE", "coalesce"}};
+  const auto found = names.find(type);
+  return found != names.end() ? std::optional(found->second) : std::nullopt;
+}
+
+std::optional<Type> plain_type(const Json& json) {
+  const std::string id = text_in(json, "id");
+  const Json info = json.value("type_info", Json());
+  if (id == "DECIMAL" && info.is_object())
+    return Type::decimal(info.at("width").get<int>(), info.at("scale").get<int>());
+  if (info.is_null() && Type::named(id).kind != Type::Kind::Other) return Type::named(id);
+  return std::nullopt;
+}
+
+std::optional<Expr> plain_constant(const Json& json) {
+  if (json.value("is_null", false)) return sql::null();
+  const auto type = plain_type(json.at("type"));
+  if (!type) return std::nullopt;
+  const Json& value = json.at("value");
+  if (type->kind == Type::Kind::Text) return sql::text(value.get<std::string>());
+  if (type->kind == Type::Kind::Boolean) return sql::boolean(value.get<bool>());
+  if (type->kind == Type::Kind::Float) return sql::literal(float_text(value.get<double>()), *type);
+  if (!type->is_exact_number()) return std::nullopt;
+  const Wide units = value.is_object() ? Wide{value.at("upper").get<std::int64_t>()} * (Wide{1} << 64U) +
+                                             value.at("lower").get<std::uint64_t>()
+                                       : Wide{value.get<std::int64_t>()};
+  return sql::literal(decimal_text(units, type->scale), *type);
+}
+
+bool has_child_like(const Json& json, const std::function<bool(const Json&)>& test) {
+  for (const char* field : {"left", "right", "input", "lower", "upper"}) {
+    if (json.contains(field) && test(json.at(field))) return true;
+  }
+  return json.contains("children") && has_any(json.at("children"), test);
+}
+
+/// A lambda, a named argument or a collation means something only with the node around it.
+bool needs_own_text(const Json& json) {
+  const bool compares = text_in(json, "type").starts_with("COMPARE_") || text_in(json, "function_name").ends_with("~~");
+  return text_in(json, "class") != "SUBQUERY" && has_child_like(json, [&](const Json& child) {
+           return text_in(child, "class") == "LAMBDA" || !text_in(child, "alias").empty() ||
+                  (compares && text_in(child, "class") == "COLLATE");
+         });
+}
+
+Expr star(JsonNode& node) {
+  Expr result{.kind = Expr::Kind::Star, .table = node.text("relation_name")};
+  for (const std::string& name : node.texts("exclude_list")) result.args.push_back(sql::column("", name));
+  return result;
+}
+
+}  // namespace
+
+Expr JsonAdapter::expression(const Json& json, Position near) {
+  JsonNode node(json, near);
+  Expr result = needs_own_text(json) ? as_written(node) : read_expression(node);
+  node.get("alias");
+  if (result.kind != Expr::Kind::Scalar) node.finish();
+  result.position = node.position();
+  return result;
+}
+
+std::vector<Expr> JsonAdapter::expressions(const Json& list, Position near) {
+  std::vector<Expr> result;
+  for (const Json& json : list) result.push_back(expression(json, near));
+  return result;
+}
+
+Expr JsonAdapter::read_expression(JsonNode& node) {
+  const std::string kind = node.text("class");
+  const std::string node_type = node.text("type");
+  const auto child = [&](const char* field) { return expression(node.get(field), node.position()); };
+  if (kind == "COLUMN_REF") {
+    const std::vector<std::string> names = node.texts("column_names");
+    return sql::column(names.size() > 1 ? names[names.size() - 2] : "", names.back());
+  }
+  if (kind == "STAR") return star(node);
+  if (kind == "FUNCTION") return function(node);
+  if (kind == "SUBQUERY") return subquery(node);
+  if (kind == "BETWEEN" && node_type == "COMPARE_BETWEEN") {
+    return sql::call("between", {child("input"), child("lower"), child("upper")});
+  }
+  if (kind == "CONSTANT") {
+    if (auto constant = plain_constant(node.get("value"))) return std::move(*constant);
+  } else if (kind == "CAST") {
+    Expr result{.kind = Expr::Kind::Cast,
+                .name = node.flag("try_cast") ? "try_cast" : "cast",
+                .args = {child("child")},
+                .type = type(node.get("cast_type"), node)};
+    const Expr& value = result.args[0];
+    const bool keyword =
+        result.type == Type::boolean() && value.kind == Expr::Kind::Literal && (value.name == "t" || value.name == "f");
+    return keyword ? sql::boolean(value.name == "t") : std::move(result);
+  } else if (kind == "CASE") {
+    Expr result{.kind = Expr::Kind::Case};
+    for (const Json& check : node.get("case_checks")) {
+      for (const char* part : {"when_expr", "then_expr"})
+        result.args.push_back(expression(check.at(part), node.position()));
+    }
+    result.args.push_back(child("else_expr"));
+    return result;
+  } else if (const auto name = operator_named(node_type)) {
+    Expr result = kind == "COMPARISON" ? sql::call(*name, {child("left"), child("right")})
+                                       : sql::call(*name, expressions(node.get("children"), node.position()));
+    result.position = node.position();
+    return node_type == "COMPARE_NOT_IN" ? sql::call("not", {std::move(result)}) : std::move(result);
+  }
+  if (kind == "WINDOW")
+    node.refuse(concat("the window function ", text_in(node.json(), "function_name")),
+                "it works in a subquery that reads only tables without keys; to settle duplicates, give the table a "
+                "key instead");
+  if (kind == "COLLATE") node.refuse("COLLATE outside a comparison", "use lower() to ignore case");
+  if (kind != "CONSTANT" && (kind != "OPERATOR" || node_type == "GROUPING_FUNCTION"))
+    node.refuse(concat("a ", lower(replace_all(kind, "_", " "))));
+  return as_written(node);
+}
+
+Expr JsonAdapter::function(JsonNode& node) {
+  static const std::map<std::string, std::string> spellings = {
+      {"~~", "like"},          {"!~~", "not like"}, {"~~*", "ilike"},      {"!~~*", "not ilike"},
+      {"count_star", "count"}, {"mean", "avg"},     {"ifnull", "coalesce"}};
+  std::string name = lower(node.text("function_name"));
+  if (spellings.contains(name)) name = spellings.at(name);
+  // `x.lower()` arrives as a function in the schema x.
+  if (node.flag("schema") && node.text("schema") != "main")
+    node.refuse("a function called with a dot", concat("write ", name, "(...)"));
+  node.get("is_operator");
+  Expr result = sql::call(name, expressions(node.get("children"), node.position()));
+  const bool ordered = node.get("order_bys").is_object() && !node.get("order_bys").at("orders").empty();
+  if (name != "count" && name != "sum" && name != "min" && name != "max" && name != "avg") {
+    if (ordered || node.flag("filter") || node.flag("distinct")) node.refuse(concat("the aggregate ", name));
+    return result;
+  }
+  result.kind = Expr::Kind::Aggregate;
+  result.distinct = node.flag("distinct") && name != "min" && name != "max";
+  if (result.distinct && name != "count")
+    node.refuse(concat(name, "(DISTINCT)"), "select the distinct values in a subquery");
+  if (result.args.size() != 1 && (name != "count" || !result.args.empty()))
+    node.refuse(concat(name, " with ", counted(result.args.size(), "argument")));
+  if (node.flag("filter")) {
+    Expr value = result.args.empty() ? sql::integer(1) : result.args[0];
+    result.args = {{.kind = Expr::Kind::Case,
+                    .args = {expression(node.get("filter"), node.position()), std::move(value), sql::null()},
+                    .position = node.position()}};
+  }
+  return result;
+}
+
+Expr JsonAdapter::subquery(JsonNode& node) {
+  const std::string kind = node.text("subquery_type");
+  const auto comparison = operator_named(node.text("comparison_type"));
+  Expr result{.kind = Expr::Kind::Scalar,
+              .query = sql::share(select(node.get("subquery").at("node"), node.position()))};
+  if (kind == "EXISTS") {
+    result.kind = Expr::Kind::Exists;
+  } else if (kind == "ANY" && comparison) {
+    result.kind = Expr::Kind::Any;
+    result.name = *comparison;
+    result.args = {expression(node.get("child"), node.position())};
+  } else if (kind != "SCALAR") {
+    node.refuse(concat("a subquery under ", kind));
+  }
+  node.get("alias");
+  node.finish();
+  return result;
+}
+
+Type JsonAdapter::type(const Json& json, JsonNode& owner) {
+  if (const auto plain = plain_type(json)) return *plain;
+  Json cast = owner.json();
+  cast["child"] =
+      Json::parse(grammar_.to_json("SELECT NULL")).at("statements").at(0).at("node").at("select_list").at(0);
+  try {
+    const Type found =
+        grammar_.describe(wrapped(cast, {}, Error(ErrorCode::Unsupported, ""))->original->sql()).at(0).type;
+    if (json.dump().find("JSON") != std::string::npos || json.dump().find("json") != std::string::npos)
+      return Type::named("JSON");
+    return found;
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::Query) throw;
+    throw Error(ErrorCode::Query, error.what(), {}, owner.position());
+  }
+}
+
+Expr JsonAdapter::as_written(JsonNode& node) {
+  for_each_object(node.json(), [&](const Json& inner) {
+    const std::string function = lower(text_in(inner, "function_name"));
+    if (text_in(inner, "class") == "WINDOW" || function == "unnest" ||
+        (!function.empty() && grammar_.is_aggregate(function))) {
+      JsonNode(inner, node.position())
+          .refuse(concat(function, " inside a lambda, a list index, a named argument or COLLATE"));
+    }
+  });
+  const Error refusal(ErrorCode::Unsupported,
+                      "lambdas, list indexes, named arguments and COLLATE are not supported here",
+                      "they work on the embedded engine", node.position());
+  return {.kind = Expr::Kind::Scalar, .query = wrapped(node.json(), {}, refusal)};
+}
+
+}  // namespace surebound

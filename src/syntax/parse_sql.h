@@ -1,0 +1,26 @@
+// SQL text to our tree, by way of DuckDB's parser. The adapter is strict: what it does not know, it refuses.
+#pragma once
+
+#include <string_view>
+
+#include "syntax/tree.h"
+
+namespace surebound {
+
+/// What the adapter needs of DuckDB.
+class Grammar {
+ public:
+  virtual ~Grammar() = default;
+  /// json_serialize_sql, and its inverse.
+  virtual std::string to_json(std::string_view sql) = 0;
+  virtual std::string to_sql(const std::string& json) = 0;
+  /// The columns that a SELECT would return. Throws if it is wrong.
+  virtual std::vector<Field> describe(const std::string& sql) = 0;
+  virtual bool is_aggregate(const std::string& function) = 0;
+};
+
+/// Throws for bad syntax and for volatile functions. Any other refusal is left in the Original of the innermost SELECT
+/// around it, since a SELECT that reads no keyed table can still be run as written. The tree needs `grammar` alive.
+Select parse_sql(std::string_view text, Grammar& grammar);
+
+}  // namespace surebound

@@ -1,0 +1,83 @@
+#include "syntax/tree.h"
+
+#include <algorithm>
+
+namespace surebound {
+namespace {
+
+using TableVisitor = std::function<void(const std::vector<std::string>&)>;
+
+void tables_in(const Expr& expr, const TableVisitor& visit) {
+  walk(expr, [&](const Expr& node) {
+    if (node.query) for_each_table(*node.query, visit);
+  });
+}
+
+void tables_in(const Source& source, const TableVisitor& visit) {
+  if (source.kind == Source::Kind::Table) visit(source.path);
+  if (source.query) for_each_table(*source.query, visit);
+  for (const Source& side : source.sides) tables_in(side, visit);
+  if (source.on) tables_in(*source.on, visit);
+}
+
+}  // namespace
+
+bool same(const Expr& a, const Expr& b) {
+  const bool typed = a.kind == Expr::Kind::Literal || a.kind == Expr::Kind::Cast;
+  return a.kind == b.kind && a.name == b.name && a.table == b.table && a.distinct == b.distinct && a.query == b.query &&
+         (!typed || a.type == b.type) && a.partitions == b.partitions && a.directions == b.directions &&
+         std::equal(a.args.begin(), a.args.end(), b.args.begin(), b.args.end(), same);
+}
+
+void walk(const Expr& expr, const std::function<void(const Expr&)>& visit) {
+  visit(expr);
+  for (const Expr& arg : expr.args) walk(arg, visit);
+}
+
+bool contains(const Expr& expr, const std::function<bool(const Expr&)>& test) {
+  return test(expr) ||
+         std::any_of(expr.args.begin(), expr.args.end(), [&](const Expr& arg) { return contains(arg, test); });
+}
+
+bool contains(const Expr& expr, Expr::Kind kind) {
+  return contains(expr, [kind](const Expr& node) { return node.kind == kind; });
+}
+
+Expr substitute(const Expr& expr, const std::function<std::optional<Expr>(const Expr&)>& replace) {
+  const auto in_place = [&](const auto& self, Expr& node) -> void {
+    if (auto replacement = replace(node)) {
+      node = std::move(*replacement);
+      return;
+    }
+    for (Expr& arg : node.args) self(self, arg);
+  };
+  Expr result = expr;
+  in_place(in_place, result);
+  return result;
+}
+
+std::size_t node_count(const Expr& expr) {
+  std::size_t count = 1;
+  for (const Expr& arg : expr.args) count += node_count(arg);
+  return count;
+}
+
+std::vector<Expr> conjuncts(const Expr& expr) {
+  if (!expr.is_call("and")) return {expr};
+  std::vector<Expr> parts;
+  for (const Expr& arg : expr.args) {
+    for (Expr& part : conjuncts(arg)) parts.push_back(std::move(part));
+  }
+  return parts;
+}
+
+void for_each_table(const Select& select, const TableVisitor& visit) {
+  for (const Cte& cte : select.ctes) for_each_table(*cte.query, visit);
+  for (const Select& operand : select.operands) for_each_table(operand, visit);
+  for (const Item& item : select.items) tables_in(item.expr, visit);
+  if (select.from) tables_in(*select.from, visit);
+  if (select.where) tables_in(*select.where, visit);
+  if (select.having) tables_in(*select.having, visit);
+}
+
+}  // namespace surebound
