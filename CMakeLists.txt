@@ -49,7 +49,7 @@ target_include_directories(surebound PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 target_compile_features(surebound PUBLIC cxx_std_20)
 target_compile_definitions(surebound PRIVATE SUREBOUND_VERSION="${PROJECT_VERSION}")
 target_link_libraries(surebound PRIVATE surebound::duckdb surebound::highs ${CADICAL_LIBRARY} Threads::Threads)
-target_link_libraries(surebound PRIVATE ZLIB::ZLIB ${UCHARDET_LIBRARY})
+target_link_libraries(surebound PRIVATE ZLIB::ZLIB EXPAT::EXPAT ${UCHARDET_LIBRARY} ${ZIP_LIBRARY})
 
 add_executable(surebound_cli)
 surebound_sources(surebound_cli cli)

@@ -7,6 +7,8 @@
 #include <cstdlib>
 #include <cstring>
 #include <fstream>
+#include <mutex>
+#include <set>
 #include <sstream>
 
 #include "base/text.h"
@@ -32,17 +34,38 @@ std::filesystem::path replaceable(const std::filesystem::path& target) {
   return std::filesystem::canonical(target);
 }
 
+struct LiveFolders {
+  std::mutex mutex;
+  std::set<std::filesystem::path> paths;
+};
+
+// Never destroyed, since folders that are themselves static may outlive it.
+LiveFolders& live_folders() {
+  static auto* const folders = new LiveFolders;
+  return *folders;
+}
+
 }  // namespace
 
 ScratchFolder::ScratchFolder(const std::filesystem::path& parent) {
   std::string name = (parent / ".surebound-XXXXXX").string();
   if (mkdtemp(name.data()) == nullptr) fail_on("write in", parent.empty() ? "." : parent);
   path_ = std::filesystem::absolute(name);
+  const std::lock_guard lock(live_folders().mutex);
+  live_folders().paths.insert(path_);
 }
 
 ScratchFolder::~ScratchFolder() {
   std::error_code ignored;
   std::filesystem::remove_all(path_, ignored);
+  const std::lock_guard lock(live_folders().mutex);
+  live_folders().paths.erase(path_);
+}
+
+void ScratchFolder::remove_all() {
+  std::error_code ignored;
+  const std::lock_guard lock(live_folders().mutex);
+  for (const std::filesystem::path& path : live_folders().paths) std::filesystem::remove_all(path, ignored);
 }
 
 PendingFile::PendingFile(const std::filesystem::path& target)

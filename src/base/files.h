@@ -17,6 +17,9 @@ class ScratchFolder {
 
   const std::filesystem::path& path() const { return path_; }
 
+  /// Removes every folder that is still in use, for a process that is about to end without unwinding.
+  static void remove_all();
+
  private:
   std::filesystem::path path_;
 };

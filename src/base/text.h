@@ -6,6 +6,8 @@
 #include <type_traits>
 #include <vector>
 
+#include "surebound/message.h"
+
 namespace surebound {
 
 template <typename Part>
@@ -33,18 +35,6 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
 std::vector<std::string> split(std::string_view text, char separator);
 std::string replace_all(std::string_view text, std::string_view from, std::string_view to);
 
-/// "1 row", "2,500 rows".
-std::string counted(long long count, std::string_view noun);
-
 inline bool is_continuation_byte(char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U; }
-/// The terminal columns that UTF-8 text takes.
-std::size_t display_width(std::string_view text);
-/// The text with control characters spelled out, so that data cannot steer a terminal.
-std::string printable(std::string_view text);
-/// A user's name or value for a message: in quotes, printable, and cut if long.
-std::string in_quotes(std::string_view text);
-
-/// A hint that names the candidates nearest to `name`, or lists them if none is near.
-std::string near_names(std::string_view name, const std::vector<std::string>& candidates);
 
 }  // namespace surebound

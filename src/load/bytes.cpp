@@ -44,8 +44,8 @@ std::string InputFile::read(std::size_t offset, std::size_t count) const {
   return bytes;
 }
 
-OutputFile::OutputFile(std::filesystem::path path)
-    : path_(std::move(path)), file_(std::fopen(path_.c_str(), "wbe"), std::fclose) {
+OutputFile::OutputFile(std::filesystem::path path, std::string name)
+    : path_(std::move(path)), name_(std::move(name)), file_(std::fopen(path_.c_str(), "wbe"), std::fclose) {
   if (!file_) fail();
 }
 
@@ -59,8 +59,13 @@ std::filesystem::path OutputFile::finish() {
 }
 
 void OutputFile::fail() const {
-  throw Error(ErrorCode::Engine, concat("cannot write ", in_quotes(path_.string()), ": ", std::strerror(errno)),
-              "TMPDIR names the folder for scratch files");
+  throw Error(ErrorCode::Engine, concat("cannot write ", in_quotes(name_), ": ", std::strerror(errno)));
+}
+
+OutputFile Workspace::new_file() {
+  if (!scratch_) scratch_.emplace(parent_);
+  const std::filesystem::path path = scratch_->path() / std::to_string(files_++);
+  return {path, path};
 }
 
 std::filesystem::path unpacked(const std::string& path, Workspace& workspace) {

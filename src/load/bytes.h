@@ -4,7 +4,9 @@
 #include <cstdio>
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "base/control.h"
 #include "base/files.h"
@@ -30,7 +32,8 @@ class InputFile {
 
 class OutputFile {
  public:
-  explicit OutputFile(std::filesystem::path path);
+  /// `name` is what an error calls the file.
+  OutputFile(std::filesystem::path path, std::string name);
 
   void write(std::string_view bytes);
   /// Returns the path.
@@ -40,25 +43,27 @@ class OutputFile {
   [[noreturn]] void fail() const;
 
   std::filesystem::path path_;
+  std::string name_;
   FileHandle file_;
 };
 
 /// What the steps of one load share.
 class Workspace {
  public:
-  Workspace(std::string table, const std::filesystem::path& scratch, const Control& control)
-      : table_(std::move(table)), scratch_(scratch), control_(control) {}
+  Workspace(std::string table, std::filesystem::path scratch, const Control& control)
+      : table_(std::move(table)), parent_(std::move(scratch)), control_(control) {}
 
   const std::string& table() const { return table_; }
   const Control& control() const { return control_; }
   /// A file that is removed when the load ends.
-  OutputFile new_file() { return OutputFile(scratch_.path() / std::to_string(files_++)); }
+  OutputFile new_file();
   void note(std::string text) { notes_.push_back(std::move(text)); }
   const std::vector<std::string>& notes() const { return notes_; }
 
  private:
   std::string table_;
-  ScratchFolder scratch_;
+  std::filesystem::path parent_;
+  std::optional<ScratchFolder> scratch_;
   const Control& control_;
   int files_ = 0;
   std::vector<std::string> notes_;

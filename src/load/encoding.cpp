@@ -94,6 +94,7 @@ std::string legacy_encoding(std::string_view sample) {
 }
 
 std::string encoding_hint(const Workspace& workspace) {
+  if (workspace.table().empty()) return "save the file as UTF-8";
   return concat("give the file's encoding, such as ", option_hint(workspace.table(), "encoding=windows-1250"));
 }
 

@@ -156,6 +156,9 @@ void find_layout(TextFile& file, const Options& options, Workspace& workspace) {
                 "a table needs at least a row of column names");
   }
   const SampledRow& header = sample.rows[sample.header];
+  if (header.cells.size() > kMostColumns) {
+    throw Error(ErrorCode::Limit, concat(in_quotes(file.name), " has more than ", counted(kMostColumns, "column")));
+  }
   file.punctuation.separator = sample.separator;
   file.punctuation.spaced = header.spaced && file.origin == TextFile::Origin::Text;
   for (const std::string& cell : header.cells) file.header.push_back(options.header ? clean_name(cell) : "");

@@ -6,8 +6,10 @@
 
 #include "base/text.h"
 #include "load/encoding.h"
+#include "load/json.h"
 #include "load/layout.h"
 #include "load/parquet.h"
+#include "load/sheet.h"
 #include "load/text_table.h"
 
 namespace surebound {
@@ -15,18 +17,31 @@ namespace {
 
 // By content where a format has a signature, since names lie.
 load::Format format_of(const std::string& name, const std::filesystem::path& path) {
+  using enum load::Format;
   const std::string head = load::InputFile(path).read(0, 8);
-  const std::string plain_name = lower(name.ends_with(".gz") ? name.substr(0, name.size() - 3) : name);
-  if (plain_name.ends_with(".parquet") || (head.starts_with("PAR1") && head.size() > 4 && head[4] == '\x15'))
-    return load::Format::Parquet;
-  return load::Format::Csv;
+  const std::string ending =
+      lower(std::filesystem::path(name.ends_with(".gz") ? name.substr(0, name.size() - 3) : name).extension().string());
+  if (head.starts_with("\xD0\xCF\x11\xE0")) {
+    throw Error(ErrorCode::Input, concat(in_quotes(name), " is an .xls workbook, or one with a password"),
+                "save it as a plain .xlsx or .csv");
+  }
+  if (head.starts_with("PK\x03\x04")) return Xlsx;
+  if (head.starts_with("PAR1\x15") || ending == ".parquet") return Parquet;
+  return ending == ".json" || ending == ".jsonl" || ending == ".ndjson" || head.starts_with("{\"") ? Json : Csv;
 }
 
-load::TextFile open_text(const std::string& name, const std::filesystem::path& path, const load::Options& options,
+load::TextFile open_text(load::TextFile file, load::Format format, const load::Options& options,
                          load::Workspace& workspace) {
-  load::TextFile file{name, path};
-  load::decode(file, options.encoding, workspace);
-  load::find_layout(file, options, workspace);
+  if (format == load::Format::Xlsx) {
+    load::convert_sheet(file, options.sheet, workspace);
+  } else {
+    load::decode(file, options.encoding, workspace);
+  }
+  if (format == load::Format::Json) {
+    load::convert_json(file, workspace);
+  } else {
+    load::find_layout(file, options, workspace);
+  }
   return file;
 }
 
@@ -62,10 +77,14 @@ Loaded load_files(duck::Connection& connection, const LoadRequest& request, cons
   std::vector<load::TextFile> texts;
   for (const std::string& name : files_of(request.path)) {
     const std::filesystem::path path = load::unpacked(name, workspace);
-    if (options.format.value_or(format_of(name, path)) == load::Format::Parquet) {
+    const load::Format format = options.format ? *options.format : format_of(name, path);
+    if (format != load::Format::Parquet) {
+      texts.push_back(open_text({name, path}, format, options, workspace));
+    } else if (path == name) {
       parquet.push_back(name);
     } else {
-      texts.push_back(open_text(name, path, options, workspace));
+      throw Error(ErrorCode::Input,
+                  concat(in_quotes(name), " is Parquet, which cannot be read from a pipe or through gzip"));
     }
   }
   if (texts.empty()) return load::load_parquet(connection, parquet, relation);

@@ -80,9 +80,10 @@ void add_cell(ColumnProfile& column, const Cell& cell, std::size_t offset, bool 
     return;
   }
   if (!column.first) column.first = {std::string(cell.text), offset};
-  // JSON says which of its values are strings.
+  // JSON says which of its values are strings, but has no number for infinity.
   const bool string = json && cell.quoted;
-  if (numeric) read_as_number(column, cell.text, offset, !string);
+  if (numeric)
+    read_as_number(column, cell.text, offset, !string || cell.text == "Infinity" || cell.text == "-Infinity");
   if (column.dates.possible()) read_as_date(column.dates, cell.text, offset, json);
   if (column.boolean) read_as_boolean(column, string ? "" : cell.text);
 }
@@ -91,7 +92,7 @@ void add_cell(ColumnProfile& column, const Cell& cell, std::size_t offset, bool 
 
 bool RowFilter::keeps(const RecordReader& record, const TextFile& file) const {
   // In converted JSON only an empty line stands for no object.
-  if (file.origin == TextFile::Origin::Json ? record.cells().size() == 1 : record.blank()) return false;
+  if (file.origin == TextFile::Origin::Json ? record.end_offset() == record.offset() + 1 : record.blank()) return false;
   check_record(record, file, table);
   if (!finite_column) return true;
   const std::optional<Number> weight = read_number(record.cells()[*finite_column].text, '.');

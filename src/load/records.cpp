@@ -69,7 +69,7 @@ std::string TextFile::place(std::size_t offset) const {
       previous = byte;
     }
   }
-  return concat(origin == Origin::Sheet ? "row " : "line ", line, " of ", in_quotes(name));
+  return concat(unit, " ", line, " of ", in_quotes(name));
 }
 
 std::optional<Block> BlockReader::next() {
@@ -154,10 +154,10 @@ bool RecordReader::next() {
       at_ = end_of_cell(first);
       cells_.push_back({{start, at_}});
     }
-    if (at_ == end_) return true;
-    if (*at_ != punctuation_.separator) break;
+    if (at_ == end_ || *at_ != punctuation_.separator) break;
   }
-  if (*at_++ == '\r' && *at_ == '\n') ++at_;
+  if (cells_.size() < punctuation_.least_cells) cells_.resize(punctuation_.least_cells, {{at_, at_}});
+  if (at_ < end_ && *at_++ == '\r' && *at_ == '\n') ++at_;
   return true;
 }
 
@@ -166,6 +166,8 @@ bool RecordReader::blank() const {
            return std::ranges::all_of(cell.text, [](char byte) { return byte == ' ' || byte == '\t'; });
          });
 }
+
+std::string quoted_cell(std::string_view text) { return concat('"', replace_all(text, "\"", "\"\""), '"'); }
 
 void check_record(const RecordReader& record, const TextFile& file, const std::string& table) {
   if (record.flaw() == RecordReader::Flaw::None && record.cells().size() == file.header.size()) return;

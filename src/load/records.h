@@ -11,12 +11,17 @@
 
 namespace surebound::load {
 
+/// As many as a spreadsheet has.
+constexpr std::size_t kMostColumns = 16384;
+
 struct Punctuation {
   char separator = ',';
   char quote = '"';
   char escape = 0;
   /// Spaces after a separator belong to it, as in `a, b, c`.
   bool spaced = false;
+  /// Sheets and JSON leave out empty cells, so that their records are filled up to this many. Zero for text files.
+  std::size_t least_cells = 0;
 };
 
 /// Every format but Parquet is brought to this form: UTF-8 text, a record for each row.
@@ -27,6 +32,8 @@ struct TextFile {
   std::string name;
   std::filesystem::path path;
   Origin origin = Origin::Text;
+  /// What `place` counts.
+  std::string unit = "line";
   Punctuation punctuation;
   /// The offset of the first record that is still to be read.
   std::size_t start = 0;
@@ -86,6 +93,9 @@ class RecordReader {
   std::vector<Cell> cells_;
   Flaw flaw_ = Flaw::None;
 };
+
+/// The text as a cell of a converted file.
+std::string quoted_cell(std::string_view text);
 
 /// Throws, with the line, unless the record is well formed and as wide as the header.
 void check_record(const RecordReader& record, const TextFile& file, const std::string& table);

@@ -30,7 +30,9 @@ NamedCells name_columns(const ProfiledFile& file, const LoadRequest& request, co
   NamedCells named;
   for (std::size_t i = 0; i < header.size(); ++i) {
     std::string name = header[i];
-    if (name.empty() && options.header && !file.profile.columns[i].first) continue;
+    if (name.empty() && (options.header || file.text.origin == TextFile::Origin::Json) &&
+        !file.profile.columns[i].first)
+      continue;
     const bool repeated = !name.empty() && !seen.insert(lower(name)).second;
     if (repeated && (has_name(request.identity_columns, name) || same_name(request.weight_column, name))) {
       throw Error(ErrorCode::Input, concat(in_quotes(file.text.name), " has two columns named ", in_quotes(name)),

@@ -1,0 +1,105 @@
+#include "load/workbook.h"
+
+#include <charconv>
+#include <map>
+#include <utility>
+
+namespace surebound::load {
+namespace {
+
+struct Relation {
+  std::string type;
+  std::string member;
+};
+
+// The parts that `member` refers to, by id; for the empty name, those of the whole package.
+std::map<std::string, Relation> relations_of(const Archive& archive, const std::filesystem::path& member) {
+  std::map<std::string, Relation> relations;
+  const auto open = [&](const Tag& tag) {
+    if (tag.name != "Relationship") return;
+    const std::string_view type = tag["Type"];
+    relations[std::string(tag["Id"])] = {std::string(type.substr(type.rfind('/') + 1)),
+                                         (member.parent_path() / tag["Target"]).lexically_normal().relative_path()};
+  };
+  archive.visit(member.parent_path() / "_rels" / (member.filename().string() + ".rels"), {open});
+  return relations;
+}
+
+std::vector<std::string> shared_strings(const Archive& archive, const std::string& member) {
+  std::vector<std::string> strings;
+  RichText rich;
+  const auto close = [&](std::string_view name, const std::string& text) {
+    rich.close(name, text);
+    if (name == "si") strings.push_back(rich.take());
+  };
+  archive.visit(member, {[&](const Tag& tag) { rich.open(tag); }, close});
+  return strings;
+}
+
+std::vector<NumberStyle> cell_styles(const Archive& archive, const std::string& member) {
+  std::map<std::size_t, std::string> codes;
+  std::vector<NumberStyle> styles;
+  bool of_cells = false;
+  const auto open = [&](const Tag& tag) {
+    of_cells |= tag.name == "cellXfs";
+    const std::size_t id = leading_number(tag["numFmtId"]);
+    if (tag.name == "numFmt") codes[id] = tag["formatCode"];
+    if (tag.name == "xf" && of_cells) styles.push_back(number_style(id, codes[id]));
+  };
+  archive.visit(member, {open, [&](std::string_view name, const std::string&) { of_cells &= name != "cellXfs"; }});
+  return styles;
+}
+
+}  // namespace
+
+std::size_t leading_number(std::string_view text) {
+  std::size_t number = 0;
+  std::from_chars(text.begin(), text.end(), number);
+  return number;
+}
+
+void RichText::close(std::string_view name, const std::string& text) {
+  if ((name == "t" || name == "v") && !phonetic_) text_ += text;
+  if (name == "rPh") phonetic_ = false;
+}
+
+// Control characters, which XML cannot hold, are stored as in `_x000D_`.
+std::string RichText::take() {
+  constexpr std::size_t kEscapeLength = 7;
+  std::string text = std::exchange(text_, {});
+  for (std::size_t at = text.find("_x00"); at != std::string::npos && at + kEscapeLength <= text.size();
+       at = text.find("_x00", at + 1)) {
+    unsigned code = 0;
+    const char* const last = &text[at + kEscapeLength - 1];
+    if (std::from_chars(&text[at + 2], last, code, 16).ptr == last && *last == '_' && code < 0x80) {
+      text.replace(at, kEscapeLength, 1, static_cast<char>(code));
+    }
+  }
+  return text;
+}
+
+Workbook read_workbook(const Archive& archive) {
+  if (!archive.has("_rels/.rels")) archive.fail("it is a zip file of another kind");
+  std::string main_part;
+  for (const auto& [id, relation] : relations_of(archive, "")) {
+    if (relation.type == "officeDocument") main_part = relation.member;
+  }
+  std::map<std::string, Relation> parts = relations_of(archive, main_part);
+  Workbook book;
+  const auto open = [&](const Tag& tag) {
+    if (tag.name == "workbookPr") book.from_1904 |= tag["date1904"] == "1" || tag["date1904"] == "true";
+    if (tag.name != "sheet") return;
+    const Relation& part = parts[std::string(tag["id"])];
+    const bool hidden = !tag["state"].empty() && tag["state"] != "visible";
+    if (part.type == "worksheet") book.sheets.push_back({std::string(tag["name"]), part.member, hidden});
+  };
+  archive.visit(main_part, {open});
+  if (book.sheets.empty()) archive.fail("it has no sheet");
+  for (const auto& [id, part] : parts) {
+    if (part.type == "sharedStrings" && archive.has(part.member)) book.strings = shared_strings(archive, part.member);
+    if (part.type == "styles") book.styles = cell_styles(archive, part.member);
+  }
+  return book;
+}
+
+}  // namespace surebound::load

@@ -1,0 +1,100 @@
+#include "render/table.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "render/grid.h"
+#include "render/range.h"
+
+namespace surebound::render {
+namespace {
+
+bool holds_numbers(const std::vector<Row>& rows, std::size_t column) {
+  return std::ranges::any_of(rows, [&](const Row& row) { return row[column].kind == Value::Kind::Number; });
+}
+
+GridColumn value_column(const Shown& shown, const std::vector<Row>& rows) {
+  GridColumn column{printable(shown.name), shown.is_range() || holds_numbers(rows, shown.low)};
+  std::size_t high_width = 0;
+  for (const Row& row : rows) {
+    if (row[shown.low] != row[shown.high]) high_width = std::max(high_width, display_width(cell_text(row[shown.high])));
+  }
+  for (const Row& row : rows) {
+    const std::string high = cell_text(row[shown.high]);
+    if (row[shown.low] == row[shown.high]) {
+      column.cells.push_back({high, row[shown.low].is_null() ? Emphasis::Dim : Emphasis::None});
+    } else {
+      column.cells.push_back(
+          {concat(cell_text(row[shown.low]), " … ", std::string(high_width - display_width(high), ' '), high)});
+    }
+  }
+  return column;
+}
+
+GridColumn plain_column(const Shown& range, const std::vector<Row>& rows, bool& any_outside) {
+  GridColumn column{"plain SQL", true};
+  for (const Row& row : rows) {
+    const bool outside = plain_is_outside(row, range);
+    any_outside |= outside;
+    column.cells.push_back(
+        {(outside ? "! " : "") + cell_text(row[*range.plain]), outside ? Emphasis::Warning : Emphasis::Dim});
+  }
+  return column;
+}
+
+GridColumn mark_column(const ResultShape& shape, const std::vector<Row>& rows) {
+  GridColumn column;
+  for (const Row& row : rows) {
+    column.cells.push_back(
+        {concat(shape.is_certain(row) ? "" : "?", shape.is_exact(row) ? "" : "~"), Emphasis::Warning});
+  }
+  return column;
+}
+
+std::string figure(long long count) { return split(counted(count, ""), ' ')[0]; }
+
+}  // namespace
+
+void write_table(Rows& rows, const OutputOptions& options, const Sink& sink) {
+  const ResultShape shape(rows.columns());
+  std::vector<Row> kept;
+  long long total = 0;
+  long long certain = 0;
+  for (Row row; rows.next(row); ++total) {
+    if (options.on_row) options.on_row(row);
+    certain += shape.is_certain(row) ? 1 : 0;
+    if (options.rows < 0 || total < options.rows) kept.push_back(row);
+  }
+
+  const bool any_possible = !std::ranges::all_of(kept, [&](const Row& row) { return shape.is_certain(row); });
+  const bool any_loose = !std::ranges::all_of(kept, [&](const Row& row) { return shape.is_exact(row); });
+  bool any_outside = false;
+  std::vector<GridColumn> grid;
+  if (any_possible || any_loose) grid.push_back(mark_column(shape, kept));
+  for (const Shown& shown : shape.shown) {
+    grid.push_back(value_column(shown, kept));
+    if (shown.plain) grid.push_back(plain_column(shown, kept, any_outside));
+  }
+  write_grid(grid, "", options, sink);
+
+  const bool cut = total > std::ssize(kept);
+  if (!shape.certain && !cut) return;
+  std::string footer = concat(counted(total, "line"), shape.certain ? concat(", ", figure(certain), " certain") : "",
+                              cut ? concat("; the first ", figure(std::ssize(kept)), " shown (--rows)") : "");
+  if (any_possible) footer += "\n? only some repairs return this line";
+  if (any_loose) footer += "\n~ sound, but not proven tight";
+  if (any_outside) footer += "\n! no repair gives this value";
+  sink(concat("\n", emphasized(footer, Emphasis::Dim, options), "\n"));
+}
+
+std::string conflict_sentence(const std::vector<TableSummary>& tables) {
+  std::vector<std::string> broken;
+  for (const TableSummary& table : tables) {
+    if (table.conflicts == 0) continue;
+    broken.push_back(concat(figure(table.conflicts), " of ", counted(table.keys, "key"), " in ", printable(table.table),
+                            " (", counted(table.rows_in_conflict, "row"), ")"));
+  }
+  return broken.empty() ? "No key is in conflict." : concat("In conflict: ", join(broken, ", "), ".");
+}
+
+}  // namespace surebound::render
