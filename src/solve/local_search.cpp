@@ -170,8 +170,8 @@ void anneal(const Model& model, std::size_t sweeps, const Context& context, Resu
   std::exponential_distribution<double> luck;
   std::size_t moves = 0;
   for (std::size_t sweep = 0; sweep < sweeps && !result.exact(); ++sweep) {
-    const double done =
-        std::max(static_cast<double>(sweep) / static_cast<double>(sweeps), 1 - context.seconds_left() / seconds);
+    const double done = std::max(static_cast<double>(sweep) / static_cast<double>(sweeps),
+                                 1.1 * (1 - context.seconds_left() / seconds));
     const double heat = kHottest * std::pow(kCoolest / kHottest, done);
     for (const Variable variable : walker.conflicts()) {
       if (++moves % kMovesBetweenPolls == 0 && context.expired()) return;

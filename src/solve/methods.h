@@ -37,7 +37,7 @@ bool solve_by_partial_elimination(const Model& model, const Context& context, Re
 
 /// Changes one conflict at a time while that helps, for a few sweeps.
 void descend(const Model& model, const Context& context, Result& result);
-/// Simulated annealing, for `sweeps` moves a choice or until the deadline.
+/// Simulated annealing, for `sweeps` moves of each conflict or until the deadline.
 void anneal(const Model& model, std::size_t sweeps, const Context& context, Result& result);
 
 /// Runs for about `seconds`. False if more time would not help.

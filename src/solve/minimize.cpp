@@ -19,6 +19,9 @@ constexpr std::size_t kQuickSteps = 20'000;
 constexpr std::size_t kQuickStepsPerTerm = 100;
 constexpr std::size_t kPatientSteps = 20'000'000;
 constexpr double kFirstTurnSeconds = 0.1;
+constexpr std::size_t kSweepsPerVariable = 10;
+/// HiGHS starts anew each turn, so it sits out those too short for its first relaxation.
+constexpr double kTermsProgrammedPerSecond = 30'000;
 
 /// A limit ties its variables into one component, yet the best repair without it often meets it.
 void relax_limits(const Model& model, const Context& context, Effort effort, Result& result) {
@@ -76,8 +79,10 @@ void solve_by_search(const Model& model, const Context& context, Effort effort, 
     const double seconds = kFirstTurnSeconds * static_cast<double>(turn);
     if (cores) cores->run(context.within(model.costs.empty() ? 8 * seconds : seconds), result);
     if (worth(Method::Elimination) && turn == 1) solve_by_elimination(model, kPatientSteps, context, result);
-    if (worth(Method::LocalSearch)) anneal(model, 50 * turn, context.within(seconds / 2), result);
-    if (worth(Method::IntegerProgramming) && programming_may_help) {
+    if (worth(Method::LocalSearch))
+      anneal(model, kSweepsPerVariable * model.sizes.size() * turn, context.within(seconds / 2), result);
+    if (worth(Method::IntegerProgramming) && programming_may_help &&
+        3 * seconds * kTermsProgrammedPerSecond > static_cast<double>(model.size())) {
       programming_may_help = solve_by_integer_programming(model, 3 * seconds, context, result);
     }
     if (open()) branch_and_bound(model, context.within(seconds / 4), result);
