@@ -22,7 +22,7 @@ void for_each_block(const TextFile& file, std::size_t threads, const Control& co
   while (std::optional<Block> block = blocks.next()) {
     control.check();
     running.push_back(std::async(policy, work, std::move(*block)));
-    if (running.size() > threads) take_oldest();
+    if (running.size() > 2 * threads) take_oldest();
   }
   while (!running.empty()) take_oldest();
 }

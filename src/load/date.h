@@ -1,6 +1,7 @@
 // Dates as people spell them: `2024-01-31`, `31.01.2024`, `1/31/24`, `31 Jan 2024`, each with or without a time.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <string_view>
@@ -21,6 +22,20 @@ struct Moment {
   /// Starts with a year of four digits.
   bool year_first = false;
 };
+
+/// Days since 1970, for just the form `2024-01-31`: a short cut for most cells.
+inline std::optional<std::int32_t> read_iso_date(std::string_view text) {
+  if (text.size() != 10 || text[4] != '-' || text[7] != '-') return std::nullopt;
+  bool digits = true;
+  const auto pair = [&](std::size_t at) {
+    digits &= text[at] >= '0' && text[at] <= '9' && text[at + 1] >= '0' && text[at + 1] <= '9';
+    return (text[at] - '0') * 10 + (text[at + 1] - '0');
+  };
+  const int year = pair(0) * 100 + pair(2);
+  const auto date = std::chrono::year(year) / pair(5) / pair(8);
+  if (!digits || year == 0 || !date.ok()) return std::nullopt;
+  return static_cast<std::int32_t>(std::chrono::sys_days(date).time_since_epoch().count());
+}
 
 /// Empty unless the text is a date in at least one order.
 std::optional<Moment> read_moment(std::string_view text);

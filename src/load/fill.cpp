@@ -18,8 +18,11 @@ using DataChunk = duck::Handle<duckdb_data_chunk, duckdb_destroy_data_chunk>;
 /// Writes one column of a chunk.
 class VectorWriter {
  public:
-  VectorWriter(duckdb_vector vector, duckdb_logical_type type, const Reading& reading)
-      : vector_(vector), data_(duckdb_vector_get_data(vector)), type_(duckdb_get_type_id(type)), reading_(reading) {
+  VectorWriter(duckdb_vector vector, duckdb_logical_type type, bool month_first)
+      : vector_(vector),
+        data_(duckdb_vector_get_data(vector)),
+        type_(duckdb_get_type_id(type)),
+        month_first_(month_first) {
     if (type_ != DUCKDB_TYPE_DECIMAL) return;
     scale_ = duckdb_decimal_scale(type);
     type_ = duckdb_decimal_internal_type(type);
@@ -31,14 +34,14 @@ class VectorWriter {
   }
 
   /// False if the text is not of the type.
-  bool set(idx_t row, std::string_view text) {
+  bool set(idx_t row, std::string_view text, char mark) {
     switch (type_) {
       case DUCKDB_TYPE_VARCHAR:
         duckdb_unsafe_vector_assign_string_element_len(vector_, row, text.data(), text.size());
         return true;
       case DUCKDB_TYPE_BIGINT:
-      case DUCKDB_TYPE_HUGEINT: return set_exact(row, text);
-      case DUCKDB_TYPE_DOUBLE: return read_number(text, reading_.mark) && store(row, read_real(text, reading_.mark));
+      case DUCKDB_TYPE_HUGEINT: return set_exact(row, text, mark);
+      case DUCKDB_TYPE_DOUBLE: return read_number(text, mark) && store(row, read_real(text, mark));
       case DUCKDB_TYPE_BOOLEAN: return text[0] != ' ' && store(row, text[0] == 't' || text[0] == 'T');
       default: return set_moment(row, text);
     }
@@ -51,19 +54,20 @@ class VectorWriter {
     return true;
   }
 
-  bool set_exact(idx_t row, std::string_view text) {
-    const std::optional<Number> number = read_number(text, reading_.mark);
-    if (!number || number->scale > scale_) return false;
-    Wide units = number->units;
-    for (int scale = number->scale; scale < scale_; ++scale) units = checked_multiply(units, 10);
+  bool set_exact(idx_t row, std::string_view text, char mark) {
+    Number number;
+    if (!read_number(text, mark, number) || number.scale > scale_) return false;
+    Wide units = number.units;
+    for (int scale = number.scale; scale < scale_; ++scale) units = checked_multiply(units, 10);
     if (type_ == DUCKDB_TYPE_BIGINT)
       return units == static_cast<std::int64_t>(units) && store(row, static_cast<std::int64_t>(units));
     return store(row, duckdb_hugeint{static_cast<std::uint64_t>(units), static_cast<std::int64_t>(units >> 64U)});
   }
 
   bool set_moment(idx_t row, std::string_view text) {
+    if (const auto days = type_ == DUCKDB_TYPE_DATE ? read_iso_date(text) : std::nullopt) return store(row, *days);
     const Moment moment = read_moment(text).value_or(Moment{});
-    const std::optional<std::int32_t> days = reading_.month_first ? moment.month_first : moment.day_first;
+    const std::optional<std::int32_t> days = month_first_ ? moment.month_first : moment.day_first;
     if (!days) return false;
     return type_ == DUCKDB_TYPE_DATE ? store(row, *days) : store(row, *days * kMicrosPerDay + moment.micros);
   }
@@ -72,7 +76,7 @@ class VectorWriter {
   void* data_;
   duckdb_type type_;
   int scale_ = 0;
-  Reading reading_;
+  bool month_first_;
 };
 
 std::vector<DataChunk> convert_block(Block& block, const ProfiledFile& file, std::vector<duckdb_logical_type> types) {
@@ -88,13 +92,13 @@ std::vector<DataChunk> convert_block(Block& block, const ProfiledFile& file, std
       duckdb_data_chunk_set_size(chunk, capacity);
       writers.clear();
       for (idx_t i = 0; i < types.size(); ++i)
-        writers.emplace_back(duckdb_data_chunk_get_vector(chunk, i), types[i], file.readings[i]);
+        writers.emplace_back(duckdb_data_chunk_get_vector(chunk, i), types[i], file.readings[i].month_first);
       row = 0;
     }
     for (std::size_t i = 0; i < writers.size(); ++i) {
       const Cell& cell = record.cells()[file.readings[i].cell];
       const bool null = file.filter.is_null(cell, file.text);
-      if (!null && writers[i].set(row, cell.text)) continue;
+      if (!null && writers[i].set(row, cell.text, file.text.mark_of(cell, file.readings[i].mark))) continue;
       if (!null && !trim(cell.text).empty()) {
         throw Error(ErrorCode::Input, concat(in_quotes(file.text.name), " changed while it was being read"));
       }
@@ -119,9 +123,10 @@ void fill_table(duck::Connection& connection, const std::string& relation, const
         file.text, threads, connection.control(), [&](Block block) { return convert_block(block, file, types); },
         [&](const std::vector<DataChunk>& chunks) {
           for (const DataChunk& chunk : chunks) appender.add_chunk(chunk.get());
+          // Left to itself the appender stores many blocks at once, and meanwhile the workers run dry.
+          appender.finish();
         });
   }
-  appender.finish();
 }
 
 }  // namespace surebound::load

@@ -1,6 +1,7 @@
 #include "load/layout.h"
 
 #include <algorithm>
+#include <deque>
 #include <tuple>
 #include <utility>
 
@@ -135,6 +136,21 @@ std::optional<char> take_declared_separator(TextFile& file) {
   return head[4];
 }
 
+std::size_t footer_offset(const TextFile& file, std::size_t rows, const Control& control) {
+  std::deque<std::size_t> last;
+  BlockReader blocks(file);
+  while (std::optional<Block> block = blocks.next()) {
+    control.check();
+    for (RecordReader record(*block, file.punctuation); record.next();) {
+      // An unclosed quote takes in all that follows, which is no footer but an error.
+      if (record.flaw() == RecordReader::Flaw::UnclosedQuote) return file.end;
+      if (!record.blank()) last.push_back(record.offset());
+      if (last.size() > rows) last.pop_front();
+    }
+  }
+  return last.empty() ? file.end : last.front();
+}
+
 std::string clean_name(std::string name) {
   for (const std::string_view unseen : {"\uFEFF", "\u200B"}) name = replace_all(name, unseen, "");
   for (const std::string_view space : {"\u00A0", "\u3000", "\r\n", "\n", "\r"}) name = replace_all(name, space, " ");
@@ -164,6 +180,7 @@ void find_layout(TextFile& file, const Options& options, Workspace& workspace) {
   for (const std::string& cell : header.cells) file.header.push_back(options.header ? clean_name(cell) : "");
   // A flawed header is left among the rows, whose check reports it.
   file.start = options.header && !header.flawed ? header.end : header.offset;
+  if (options.footer > 0) file.end = footer_offset(file, options.footer, workspace.control());
   if (sample.header > 0) {
     workspace.note(concat("skipped ", counted(static_cast<long long>(sample.header), "title row"),
                           " above the header on ", file.place(header.offset), "; ",

@@ -60,27 +60,55 @@ bool take_exponent(std::string_view& text, UnsignedWide& units, Number& number) 
   return true;
 }
 
+bool strip(std::string_view& text, std::string_view start, std::string_view end = {}) {
+  if (text.size() <= start.size() + end.size() || !text.starts_with(start) || !text.ends_with(end)) return false;
+  text = text.substr(start.size(), text.size() - start.size() - end.size());
+  return true;
+}
+
+void take_currency(std::string_view& text, Number& number) {
+  unsigned bit = 1;
+  for (const std::string_view sign : {"$", "€", "£", "¥", "₹"}) {
+    if (number.currency == 0 && strip(text, sign)) {
+      number.currency = bit;
+      strip(text, " ") || strip(text, "\u00A0");
+    } else if (number.currency == 0 && strip(text, "", sign)) {
+      number.currency = bit;
+      strip(text, "", " ") || strip(text, "", "\u00A0");
+    }
+    bit <<= 1U;
+  }
+}
+
+// Leaves the digits. `(1)` and `18-` are labels more often than debts, so those forms need a fraction or a currency.
+void take_signs(std::string_view& text, Number& number) {
+  const std::size_t length = text.size();
+  const bool plain_minus = text.starts_with('-');
+  text = trim(text);
+  const bool money = text.find_first_not_of("0123456789()-") != std::string_view::npos;
+  number.negative = money && (strip(text, "(", ")") || strip(text, "", "-"));
+  take_currency(text, number);
+  number.negative = number.negative || (!strip(text, "+") && (strip(text, "-") || strip(text, kMinusSign)));
+  take_currency(text, number);
+  number.irregular = text.size() + (plain_minus ? 1 : 0) != length;
+}
+
 }  // namespace
 
-std::optional<Number> read_number(std::string_view text, char mark) {
-  Number number;
-  if (!starts_with_digit(text) || text.back() <= ' ') {
-    const std::size_t length = text.size();
-    text = trim(text);
-    const bool wide_minus = text.starts_with(kMinusSign);
-    number.irregular = text.size() != length || wide_minus || text.starts_with('+');
-    number.negative = wide_minus || text.starts_with('-');
-    if (number.negative || text.starts_with('+')) text.remove_prefix(wide_minus ? kMinusSign.size() : 1);
-    if (!starts_with_digit(text) && (same_name(text, "inf") || same_name(text, "infinity") || text == "∞")) {
-      number.infinite = true;
-      return number;
-    }
+bool read_any_number(std::string_view text, char mark, Number& number) {
+  number.negative = text.starts_with('-') && starts_with_digit(text.substr(1));
+  if (!starts_with_digit(text.substr(number.negative ? 1 : 0)) || text.back() < '0' || text.back() > '9') {
+    take_signs(text, number);
+    number.infinite = same_name(text, "inf") || same_name(text, "infinity") || text == "∞";
+    if (number.infinite) return true;
+  } else if (number.negative) {
+    text.remove_prefix(1);
   }
   UnsignedWide units = 0;
   const bool zero_first = text.starts_with('0');
   number.whole_digits = take_digits(text, units);
-  if (zero_first && number.whole_digits > 1) return std::nullopt;
-  if (!text.empty() && text[0] != mark && !take_groups(text, mark, units, number)) return std::nullopt;
+  if (zero_first && number.whole_digits > 1) return false;
+  if (!text.empty() && text[0] != mark && !take_groups(text, mark, units, number)) return false;
   if (text.starts_with(mark)) {
     text.remove_prefix(1);
     number.has_mark = true;
@@ -88,12 +116,12 @@ std::optional<Number> read_number(std::string_view text, char mark) {
     number.trailing_zero = *(text.data() - 1) == '0';
     number.irregular |= number.scale == 0 || number.whole_digits == 0;
   }
-  if (number.whole_digits + number.scale == 0) return std::nullopt;
-  if ((text.starts_with('e') || text.starts_with('E')) && !take_exponent(text, units, number)) return std::nullopt;
-  if (!text.empty() || number.whole_digits > kLargestExponent) return std::nullopt;
+  if (number.whole_digits + number.scale == 0) return false;
+  if ((text.starts_with('e') || text.starts_with('E')) && !take_exponent(text, units, number)) return false;
+  if (!text.empty() || number.whole_digits > kLargestExponent) return false;
   number.irregular |= number.negative && units == 0;
   number.units = static_cast<Wide>(number.negative ? -units : units);
-  return number;
+  return true;
 }
 
 double read_real(std::string_view text, char mark) {
@@ -102,7 +130,7 @@ double read_real(std::string_view text, char mark) {
   if (!number.infinite) {
     std::string plain;
     for (const char c : text) {
-      const bool exponent = c == 'e' || c == 'E' || (c == '-' && !plain.empty());
+      const bool exponent = c == 'e' || c == 'E' || (c == '-' && !plain.empty() && plain.back() > '9');
       if (c == mark || exponent || (c >= '0' && c <= '9')) plain += c == mark ? '.' : c;
     }
     size = 0;

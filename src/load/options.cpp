@@ -22,12 +22,13 @@ char character(const std::string& option, const std::string& value, const std::m
   return mark ? value[0] : choose(option, value, names);
 }
 
-std::size_t row_count(const std::string& value) {
+std::size_t row_count(const std::string& option, const std::string& value) {
   std::size_t count = 0;
   const char* end = value.data() + value.size();
   const auto [stop, problem] = std::from_chars(value.data(), end, count);
   if (problem != std::errc() || stop != end) {
-    throw Error(ErrorCode::Usage, concat("the read option skip takes a number of rows, not ", in_quotes(value)));
+    throw Error(ErrorCode::Usage,
+                concat("the read option ", option, " takes a number of rows, not ", in_quotes(value)));
   }
   return count;
 }
@@ -59,7 +60,9 @@ Options parse_options(const ReadOptions& given) {
       using enum DateOrder;
       options.dates = choose<DateOrder>(name, value, {{"dmy", DayFirst}, {"mdy", MonthFirst}, {"text", None}});
     } else if (name == "skip") {
-      options.skip = row_count(value);
+      options.skip = row_count(name, value);
+    } else if (name == "footer") {
+      options.footer = row_count(name, value);
     } else if (name == "header") {
       options.header = choose<bool>(name, value, {{"true", true}, {"false", false}});
     } else if (name == "sheet") {
@@ -69,7 +72,7 @@ Options parse_options(const ReadOptions& given) {
     } else {
       throw Error(ErrorCode::Usage, concat("there is no read option ", in_quotes(name)),
                   near_names(name, {"format", "encoding", "separator", "quote", "escape", "decimal", "dates", "skip",
-                                    "header", "sheet", "text"}));
+                                    "footer", "header", "sheet", "text"}));
     }
   }
   if (options.escape == options.quote) options.escape = 0;

@@ -24,6 +24,8 @@ struct Options {
   std::optional<DateOrder> dates;
   /// Rows above the header.
   std::optional<std::size_t> skip;
+  /// Rows to leave out at the end, empty ones not counted.
+  std::size_t footer = 0;
   bool header = true;
   std::string sheet;
   /// Columns to keep as they are spelled.

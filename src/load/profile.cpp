@@ -17,7 +17,7 @@ void keep_first(std::optional<Example>& kept, const std::optional<Example>& late
 
 char shape_of(char byte) { return byte >= '0' && byte <= '9' ? '0' : byte; }
 
-void add_number(NumberProfile& profile, const Number& number) {
+inline void add_number(NumberProfile& profile, const Number& number) {
   profile.infinite |= number.infinite;
   if (number.infinite) return;
   profile.finite = true;
@@ -29,29 +29,39 @@ void add_number(NumberProfile& profile, const Number& number) {
   profile.grouped_by_mark |= number.grouping > ' ';
   profile.irregular |= number.irregular || number.has_exponent || number.grouping != 0;
   profile.trailing_zero |= number.trailing_zero;
+  profile.currencies |= number.currency;
   profile.beyond_bigint |= number.whole_digits > 19 || number.units != static_cast<std::int64_t>(number.units);
 }
 
-void read_as_number(ColumnProfile& column, std::string_view text, std::size_t offset, bool may_be_number) {
+// Whether the cell is a number with either mark. Where only one mark is still possible, the other is not tried.
+bool read_as_number(ColumnProfile& column, const Cell& cell, std::size_t offset, const TextFile& file) {
+  // JSON says which of its values are strings, but has no number for infinity.
+  const bool string = file.origin == TextFile::Origin::Json && cell.quoted && !cell.text.ends_with("Infinity");
+  const bool counting = column.with_point.failure && column.with_comma.failure;
+  bool found = false;
   for (const char mark : {'.', ','}) {
     NumberProfile& profile = mark == '.' ? column.with_point : column.with_comma;
-    if (profile.failure) continue;
-    const std::optional<Number> number = may_be_number ? read_number(text, mark) : std::nullopt;
-    if (!number) {
-      profile.failure = {std::string(text), offset};
+    if (profile.failure && !counting) continue;
+    Number number;
+    if (string || !read_number(cell.text, mark, number)) {
+      if (!counting) profile.failure = {std::string(cell.text), offset};
       continue;
     }
-    add_number(profile, *number);
-    if (number->has_mark || number->grouping > ' ') {
-      if (!column.marked) column.marked = {std::string(text), offset};
+    found = true;
+    add_number(profile, number);
+    if ((number.has_mark || number.grouping > ' ') && file.mark_of(cell, ',') == ',') {
+      if (!column.marked) column.marked = {std::string(cell.text), offset};
     } else if (mark == '.') {
-      add_number(column.with_comma, *number);
-      return;
+      add_number(column.with_comma, number);
+      break;
     }
   }
+  return found;
 }
 
 void read_as_date(DateProfile& profile, std::string_view text, std::size_t offset, bool year_first_only) {
+  constexpr std::string_view kIsoShape = "0000-00-00";
+  if (profile.shape == kIsoShape && read_iso_date(text)) return;
   const Moment moment = read_moment(text).value_or(Moment{});
   const bool allowed = moment.year_first || !year_first_only;
   profile.day_first &= allowed && moment.day_first;
@@ -72,20 +82,22 @@ void read_as_boolean(ColumnProfile& column, std::string_view text) {
   column.boolean_spellings |= 1U << static_cast<unsigned>(found - kSpellings.begin());
 }
 
-void add_cell(ColumnProfile& column, const Cell& cell, std::size_t offset, bool json) {
-  const bool numeric = !column.with_point.failure || !column.with_comma.failure;
-  if (!numeric && !column.dates.possible() && !column.boolean) return;
+void add_cell(ColumnProfile& column, const Cell& cell, std::size_t offset, const TextFile& file) {
+  constexpr long long kFirstOthers = 8;
+  const bool json = file.origin == TextFile::Origin::Json;
+  const bool numeric = column.others < kFirstOthers || column.mostly_numbers();
+  if (!numeric && !column.dates.possible() && !column.boolean) {
+    ++column.others;
+    return;
+  }
   if (!json && cell.text[0] == ' ' && cell.text.find_first_not_of(' ') == std::string_view::npos) {
     column.spaces = true;
     return;
   }
   if (!column.first) column.first = {std::string(cell.text), offset};
-  // JSON says which of its values are strings, but has no number for infinity.
-  const bool string = json && cell.quoted;
-  if (numeric)
-    read_as_number(column, cell.text, offset, !string || cell.text == "Infinity" || cell.text == "-Infinity");
+  ++(numeric && read_as_number(column, cell, offset, file) ? column.numbers : column.others);
   if (column.dates.possible()) read_as_date(column.dates, cell.text, offset, json);
-  if (column.boolean) read_as_boolean(column, string ? "" : cell.text);
+  if (column.boolean) read_as_boolean(column, json && cell.quoted ? "" : cell.text);
 }
 
 }  // namespace
@@ -111,6 +123,7 @@ void NumberProfile::merge(const NumberProfile& later) {
   grouped_by_mark |= later.grouped_by_mark;
   irregular |= later.irregular;
   trailing_zero |= later.trailing_zero;
+  currencies |= later.currencies;
   beyond_bigint |= later.beyond_bigint;
 }
 
@@ -132,6 +145,8 @@ void ColumnProfile::merge(const ColumnProfile& later) {
   with_point.merge(later.with_point);
   with_comma.merge(later.with_comma);
   keep_first(marked, later.marked);
+  numbers += later.numbers;
+  others += later.others;
   dates.merge(later.dates);
   boolean &= later.boolean;
   boolean_spellings |= later.boolean_spellings;
@@ -142,6 +157,7 @@ FileProfile profile_file(const TextFile& file, const RowFilter& filter, std::siz
   const bool json = file.origin == TextFile::Origin::Json;
   const auto profile_block = [&](Block block) {
     FileProfile part{std::vector<ColumnProfile>(width)};
+    std::optional<std::string_view> label;
     for (RecordReader record(block, file.punctuation); record.next();) {
       if (!filter.keeps(record, file)) {
         if (!json && record.blank()) ++part.blank_rows;
@@ -149,14 +165,17 @@ FileProfile profile_file(const TextFile& file, const RowFilter& filter, std::siz
       }
       for (std::size_t i = 0; i < width; ++i) {
         const Cell& cell = record.cells()[i];
-        if (!filter.is_null(cell, file)) add_cell(part.columns[i], cell, record.offset_of(cell.text.data()), json);
+        if (!filter.is_null(cell, file)) add_cell(part.columns[i], cell, record.offset_of(cell.text.data()), file);
       }
+      label = record.cells()[width > 1 && record.cells()[0].text.empty() ? 1 : 0].text;
     }
+    if (label) part.last_label = {std::string(*label), block.offset + (label->data() - block.text.data())};
     return part;
   };
   FileProfile whole{std::vector<ColumnProfile>(width)};
   for_each_block(file, threads, control, profile_block, [&](const FileProfile& part) {
     for (std::size_t i = 0; i < width; ++i) whole.columns[i].merge(part.columns[i]);
+    if (part.last_label) whole.last_label = part.last_label;
     whole.blank_rows += part.blank_rows;
   });
   return whole;

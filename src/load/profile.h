@@ -47,6 +47,7 @@ struct NumberProfile {
   bool irregular = false;
   bool trailing_zero = false;
   bool beyond_bigint = false;
+  unsigned currencies = 0;
 
   void merge(const NumberProfile& later);
 };
@@ -77,17 +78,23 @@ struct ColumnProfile {
   NumberProfile with_comma;
   /// The first number with a point or a comma in it.
   std::optional<Example> marked;
+  /// Cells that are numbers, and cells that are not; counted only while the first kind might be the rule.
+  long long numbers = 0;
+  long long others = 0;
   DateProfile dates;
   bool boolean = true;
   /// A bit for each of true, True, TRUE, false, False, FALSE that occurs.
   unsigned boolean_spellings = 0;
 
+  bool mostly_numbers() const { return numbers >= 3 * others; }
   void merge(const ColumnProfile& later);
 };
 
 struct FileProfile {
   std::vector<ColumnProfile> columns;
   long long blank_rows = 0;
+  /// The first cell of the last row, or if that is empty, the second.
+  std::optional<Example> last_label;
 };
 
 FileProfile profile_file(const TextFile& file, const RowFilter& filter, std::size_t threads, const Control& control);

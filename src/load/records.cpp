@@ -75,7 +75,8 @@ std::string TextFile::place(std::size_t offset) const {
 std::optional<Block> BlockReader::next() {
   Block block{.offset = offset_};
   for (std::size_t wanted = kBlockBytes;; wanted = block.text.size()) {
-    if (input_.append(block.text, offset_ + block.text.size(), wanted) < wanted) break;
+    const std::size_t from = offset_ + block.text.size();
+    if (input_.append(block.text, from, std::min(wanted, file_.end - from)) < wanted) break;
     if (const std::size_t length = whole_records(block.text, file_.punctuation); length > 0) {
       block.text.resize(length);
       break;
@@ -152,7 +153,7 @@ bool RecordReader::next() {
     } else {
       const char* start = punctuation_.spaced ? first : at_;
       at_ = end_of_cell(first);
-      cells_.push_back({{start, at_}});
+      cells_.emplace_back().text = {start, at_};
     }
     if (at_ == end_ || *at_ != punctuation_.separator) break;
   }

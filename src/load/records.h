@@ -24,6 +24,11 @@ struct Punctuation {
   std::size_t least_cells = 0;
 };
 
+struct Cell {
+  std::string_view text;
+  bool quoted = false;
+};
+
 /// Every format but Parquet is brought to this form: UTF-8 text, a record for each row.
 struct TextFile {
   enum class Origin { Text, Sheet, Json };
@@ -37,8 +42,11 @@ struct TextFile {
   Punctuation punctuation;
   /// The offset of the first record that is still to be read.
   std::size_t start = 0;
+  std::size_t end = std::string::npos;
   std::vector<std::string> header;
 
+  /// The mark that a cell's fraction has if the column's is `mark`: a sheet's number cells always have a point.
+  char mark_of(const Cell& cell, char mark) const { return origin == Origin::Sheet && !cell.quoted ? '.' : mark; }
   /// Such as `line 7 of "a.csv"`. Reads the file up to the offset.
   std::string place(std::size_t offset) const;
 };
@@ -58,11 +66,6 @@ class BlockReader {
   const TextFile& file_;
   InputFile input_;
   std::size_t offset_;
-};
-
-struct Cell {
-  std::string_view text;
-  bool quoted = false;
 };
 
 /// Reads a block's records in turn. Cells point into the block, where quoting is undone in place.

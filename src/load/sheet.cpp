@@ -89,7 +89,8 @@ class SheetWriter {
   void end_cell() {
     const std::string text = cell_text();
     if (text.empty() || column_ < written_) return;
-    output_.write(std::string(column_ - written_, ',') + quoted_cell(text));
+    const bool number = (type_.empty() || type_ == "n") && text.find_first_of(",\"\r\n") == std::string::npos;
+    output_.write(std::string(column_ - written_, ',') + (number ? text : quoted_cell(text)));
     written_ = column_;
     width_ = std::max(width_, column_);
   }
@@ -111,9 +112,9 @@ class SheetWriter {
   bool has_value_ = false;
 };
 
-// False if the sheet has no cell with a value.
-bool convert_one(TextFile& file, const Archive& archive, const Workbook& book, const Workbook::Sheet& sheet,
-                 Workspace& workspace) {
+// Returns the number of columns.
+std::size_t convert_one(TextFile& file, const Archive& archive, const Workbook& book, const Workbook::Sheet& sheet,
+                        Workspace& workspace) {
   OutputFile output = workspace.new_file();
   SheetWriter writer(archive, book, file.name, output);
   archive.visit(sheet.member, {[&](const Tag& tag) { writer.open(tag); },
@@ -123,7 +124,7 @@ bool convert_one(TextFile& file, const Archive& archive, const Workbook& book, c
     workspace.note(concat(in_quotes(file.name), " has cells merged across rows, such as ", printable(writer.merged()),
                           "; all but the first of each are NULL"));
   }
-  return writer.width() > 0;
+  return writer.width();
 }
 
 }  // namespace
@@ -142,14 +143,17 @@ void convert_sheet(TextFile& file, const std::string& sheet, Workspace& workspac
   if (!sheet.empty())
     throw Error(ErrorCode::Input, concat(in_quotes(file.name), " has no sheet ", in_quotes(sheet)),
                 near_names(sheet, names));
-  for (const Workbook::Sheet& candidate : book.sheets) {
-    if (candidate.hidden || !convert_one(file, archive, book, candidate, workspace)) continue;
-    if (names.size() > 1) {
-      workspace.note(concat("read the sheet ", in_quotes(candidate.name), " of ", in_quotes(file.name),
-                            "; for another give ", option_hint(workspace.table(), "sheet=NAME"), ", where ",
-                            near_names("", names)));
+  // A sheet of one column is usually a cover page.
+  for (const std::size_t least_width : {2, 1}) {
+    for (const Workbook::Sheet& candidate : book.sheets) {
+      if (candidate.hidden || convert_one(file, archive, book, candidate, workspace) < least_width) continue;
+      if (names.size() > 1) {
+        workspace.note(concat("read the sheet ", in_quotes(candidate.name), " of ", in_quotes(file.name),
+                              "; for another give ", option_hint(workspace.table(), "sheet=NAME"), ", where ",
+                              near_names("", names)));
+      }
+      return;
     }
-    return;
   }
   throw Error(ErrorCode::Input, concat(in_quotes(file.name), " has no visible sheet with cells"));
 }

@@ -53,6 +53,12 @@ NamedCells name_columns(const ProfiledFile& file, const LoadRequest& request, co
   return named;
 }
 
+bool names_a_total(const std::string& label) {
+  const std::string words = lower(trim(replace_all(label, ":", "")));
+  return has_name(
+      {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "итого", "合计", "合計"}, words);
+}
+
 ProfiledFile first_pass(TextFile text, const LoadRequest& request, std::size_t threads, Workspace& workspace) {
   ProfiledFile file{std::move(text), {.nulls = request.nulls, .table = request.table}};
   for (std::size_t i = 0; i < file.text.header.size() && request.skip_infinite_weights; ++i) {
@@ -63,6 +69,10 @@ ProfiledFile first_pass(TextFile text, const LoadRequest& request, std::size_t t
   if (file.profile.blank_rows > 0) {
     workspace.note(
         concat("skipped ", counted(file.profile.blank_rows, "empty row"), " of ", in_quotes(file.text.name)));
+  }
+  if (const auto& label = file.profile.last_label; label && names_a_total(label->text)) {
+    workspace.note(concat(file.text.place(label->offset), " looks like a row of totals, and was read as data; ",
+                          option_hint(request.table, "footer=1"), " leaves it out"));
   }
   return file;
 }

@@ -92,8 +92,6 @@ class ColumnTyper {
     const ColumnProfile& profile = profile_in(file);
     if (file.text.origin == TextFile::Origin::Json || !profile.marked) return '.';
     const auto& [point, comma] = std::tie(profile.with_point, profile.with_comma);
-    // A sheet's number cells arrive with a point, whatever its text cells use.
-    if (file.text.origin == TextFile::Origin::Sheet && !point.failure && !point.grouped_by_mark) return '.';
     if (options_.decimal) return *options_.decimal;
     if (point.failure && comma.failure) return point.failure->offset >= comma.failure->offset ? '.' : ',';
     if (comma.failure) return '.';
@@ -134,11 +132,21 @@ class ColumnTyper {
       const NumberProfile& read = mark == ',' ? profile_in(file).with_comma : profile_in(file).with_point;
       if (read.failure) {
         typed_.facts.not_a_number = cite(*read.failure, file);
+        // MAX and ORDER BY would otherwise compare the numbers as text, unseen.
+        const bool code = read.failure->text.find_first_not_of("0123456789") == std::string::npos;
+        if (whole_.mostly_numbers() && !use_.identity && !code) {
+          note(concat("is text, since ", typed_.facts.not_a_number,
+                      " is no number; if it stands for no value, give it with --null"));
+        }
         return false;
       }
       file.readings[column_].mark = mark;
       (mark == ',' ? marks.second : marks.first) |= read.has_mark;
       numbers.merge(read);
+    }
+    if (std::popcount(numbers.currencies) > 1) {
+      note("is text, since it mixes currencies");
+      return false;
     }
     if (ambiguous != nullptr) {
       if (use_.identity) return false;

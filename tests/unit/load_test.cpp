@@ -6,6 +6,7 @@
 
 #include "base/text.h"
 #include "sql/quote.h"
+#include "support/command.h"
 #include "support/engine.h"
 #include "surebound/error.h"
 
@@ -92,8 +93,6 @@ class Load : public testing::Test {
   Loaded loaded_;
 };
 
-#define EXPECT_HAS(text, part) EXPECT_PRED_FORMAT2(testing::IsSubstring, part, text)
-
 TEST_F(Load, ChoosesTypes) {
   EXPECT_EQ(read("id,n,d,day,at,ok,s,none\n1,-5,0.10,2024-02-29,2024-01-02T03:04:05.5,true,\"a,\"\"b\"\"\nc\",\n2,,3,,,"
                  "FALSE,,\n"),
@@ -138,6 +137,11 @@ TEST_F(Load, ReadsNumbersAsSpelled) {
   EXPECT_EQ(column({"1.234,5", "1\u00A0000", "0,25"}, ';'), "DECIMAL(18,2) 1234.50 1000.00 0.25");
   EXPECT_EQ(column({"98765432109876543210"}), "HUGEINT 98765432109876543210");
   EXPECT_EQ(column({"1e-40", "-inf"}), "DOUBLE 1e-40 -inf");
+  EXPECT_EQ(column({"$1,234.50", "-$2", "($3)", "4.25-", "(5.50)"}), "DECIMAL(18,2) 1234.50 -2.00 -3.00 -4.25 -5.50");
+  EXPECT_EQ(column({"$1", "2 €"}), "VARCHAR $1 2 €");
+  EXPECT_EQ(column({"(1)", "18-"}), "VARCHAR (1) 18-");
+  EXPECT_EQ(column({"n/a", "1", "2", "3"}), "VARCHAR n/a 1 2 3");
+  EXPECT_HAS(notes(), "is text, since \"n/a\" on line 2");
   EXPECT_EQ(column({"02134", "10001"}), "VARCHAR 02134 10001");
   EXPECT_EQ(column({"192.168.100.200"}), "VARCHAR 192.168.100.200");
   EXPECT_EQ(column({"1.234"}), "DECIMAL(18,3) 1.234");
@@ -172,6 +176,9 @@ TEST_F(Load, SkippedRowsAreNoted) {
   read("Sales\nid,v\n1,2\n,\n");
   EXPECT_HAS(notes(), "skipped 1 title row above the header on line 2");
   EXPECT_HAS(notes(), "skipped 1 empty row");
+  read("id,v\n1,2\nTotal,2\n");
+  EXPECT_HAS(notes(), "looks like a row of totals");
+  EXPECT_EQ(read("id,v\n1,2\nTotal,2\n\n(1 row)\n\n", {{"footer", "2"}}), "id BIGINT, v BIGINT\n1|2");
 }
 
 TEST_F(Load, MalformedRowsAreErrors) {
@@ -247,6 +254,8 @@ TEST_F(Load, SheetsReadAsTheyShow) {
                "<row><c s='2'><v>7</v></c><c><v>1.1000000000000001</v></c><c s='1'><v>45352</v></c><c "
                "s='3'><v>1.5</v></c><c t='s'><v>1</v></c></row>"
                "<row><c r='B5'><f>1/40000</f><v>2.5000000000000001E-5</v></c><c r='D5' t='e'><v>#N/A</v></c></row>")},
+       {"Cover", concat("<row>", text("Read me"), "</row>")},
+       {"Typed", concat("<row>", text("n"), "</row><row><c><v>1.125</v></c></row><row>", text("1.200,5"), "</row>")},
        {"Other", concat("<row>", text("x"), "</row><row><c><f>A1</f></c></row>")}});
   EXPECT_EQ(load("t.xlsx"),
             "id VARCHAR, n DECIMAL(18,6), day DATE, took VARCHAR, s "
@@ -254,6 +263,7 @@ TEST_F(Load, SheetsReadAsTheyShow) {
   EXPECT_HAS(notes(), "read the sheet \"Data\"");
   EXPECT_HAS(loaded_.columns[3].not_a_number, "on row 4 of");
   EXPECT_HAS(load("t.xlsx", {{"sheet", "other"}}), "row 2 of \"t.xlsx\" has a formula that was never calculated");
+  EXPECT_EQ(load("t.xlsx", {{"sheet", "Typed"}}), "n DECIMAL(18,3)\n1.125\n1200.500");
   EXPECT_HAS(load("t.xlsx", {{"sheet", "Date"}}), "did you mean \"Data\"");
   std::filesystem::resize_file(path("t.xlsx"), 300);
   EXPECT_HAS(load("t.xlsx"), "not a whole zip file");
