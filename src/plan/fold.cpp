@@ -1,0 +1,136 @@
+#include "plan/fold.h"
+
+#include "base/text.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+std::vector<Field> mark_columns(const std::vector<Slot>& slots, std::size_t count) {
+  std::vector<Field> fields;
+  for (std::size_t i = 0; i < count; ++i) extend(fields, sql::fields_of(slot_items(slots[i], i)));
+  return fields;
+}
+
+std::vector<Item> across_items(const std::vector<Track>& tracks) {
+  std::vector<Item> items;
+  for (const Track& track : tracks) items.push_back({track.across(), track.name});
+  return items;
+}
+
+}  // namespace
+
+Select grouped_by(const std::vector<Field>& keys, std::vector<Item> aggregates, Source from, Expr where) {
+  Select result = sql::select(joined(sql::pass(keys), std::move(aggregates)), std::move(from), std::move(where));
+  result.group = sql::columns(keys);
+  return result;
+}
+
+Expr Lineage::reading(const Expr& expr) const {
+  return substitute(expr, [&](const Expr& node) -> std::optional<Expr> {
+    for (const Item& item : gathered) {
+      if (same(item.expr, node)) return step.column(item.alias);
+    }
+    return {};
+  });
+}
+
+Lineage lineage_of(Planner& planner, const Joined& joined, const std::vector<Item>& keys,
+                   const std::vector<Expr>& needed, Names names) {
+  Lineage lineage{.keys = sql::fields_of(keys)};
+  std::vector<Item> inputs;
+  std::vector<Item> aggregates;
+  const auto gather = [&](const Expr& node) {
+    if (node.kind != Expr::Kind::Aggregate ||
+        has_any(lineage.gathered, [&](const Item& item) { return same(item.expr, node); }))
+      return;
+    lineage.gathered.push_back(
+        {node, names.make(node.name + (node.args.empty() || !is_column(node.args[0]) ? "" : " " + node.args[0].name))});
+    aggregates.push_back(lineage.gathered.back());
+    for (Expr& arg : aggregates.back().expr.args) {
+      auto input = std::find_if(inputs.begin(), inputs.end(), [&](const Item& item) { return same(item.expr, arg); });
+      if (input == inputs.end()) input = inputs.insert(input, {arg, names.make(is_column(arg) ? arg.name : "value")});
+      arg = sql::column("", input->alias, arg.type);
+    }
+  };
+  for (const Expr& expr : needed) walk(expr, gather);
+  // So that a lineage without keys or marks still has a column, and its one row can be told from none.
+  if (keys.empty() && joined.slots.empty()) gather(sql::count_rows());
+
+  std::vector<Item> marks;
+  for (std::size_t i = 0; i < joined.slots.size(); ++i) {
+    extend(marks, slot_items(joined.slots[i], i));
+    lineage.slots.push_back(numbered_slot(joined.slots[i].source, i));
+  }
+  const auto rows = [&](const std::string& name, const std::optional<Source>& from, const std::vector<Item>& with) {
+    std::vector<Item> items = surebound::joined(surebound::joined(keys, with), inputs);
+    if (items.empty()) items.push_back({sql::integer(1), "one"});
+    return planner.program().add(name, sql::select(std::move(items), from, joined.where)).source();
+  };
+  const auto grouped = [&](const std::vector<Field>& by, const Source& from) {
+    Select result = grouped_by(by, aggregates, from, sql::boolean(true));
+    if (by.empty()) result.having = sql::compare(sql::count_rows(), ">", sql::integer(0));
+    return result;
+  };
+  if (!joined.halves || (keys.empty() && aggregates.empty())) {
+    lineage.step = planner.program().add(
+        "lineage", grouped(surebound::joined(lineage.keys, sql::fields_of(marks)), rows("joined", joined.from, marks)));
+    return lineage;
+  }
+
+  // Of one table, the unmarked rows are grouped just as in the plain query, and each fact is one row already.
+  Select unmarked = grouped(lineage.keys, rows("clean rows", joined.halves->first, {}));
+  std::vector<Item> rival_items = surebound::joined(keys, marks);
+  for (std::size_t i = 0; i < marks.size(); ++i)
+    unmarked.items.insert(unmarked.items.begin() + keys.size() + i, {sql::null(Type::bigint()), marks[i].alias});
+  for (const Item& item : lineage.gathered) rival_items.push_back({over_one_row(item.expr), item.alias});
+  lineage.step = planner.program().add(
+      "lineage",
+      sql::union_all({std::move(unmarked), sql::select(std::move(rival_items), joined.halves->second, joined.where)}),
+      Cte::Hint::Inline);
+  return lineage;
+}
+
+std::vector<Select> fold_parts(Planner& planner, const Lineage& lineage, const std::vector<Track>& tracks) {
+  std::vector<Item> starts;
+  for (const Track& track : tracks) starts.push_back({lineage.reading(track.start), track.name});
+  const std::size_t count = lineage.slots.size();
+  std::vector<Expr> unmarked;
+  for (const Slot& slot : lineage.slots) unmarked.push_back(sql::is_null(slot.fact));
+  const Expr around =
+      planner.switches().clean_apart || count == 0 ? sql::all_of(std::move(unmarked)) : sql::boolean(false);
+
+  std::vector<Select> parts;
+  if (!sql::is_false(around))
+    parts.push_back(sql::select(joined(sql::pass(lineage.keys), starts), lineage.step.source(), around));
+  if (count == 0) return parts;
+  Select level = sql::select(joined(sql::pass(joined(lineage.keys, mark_columns(lineage.slots, count))), starts),
+                             lineage.step.source(), sql::negate(around));
+  for (std::size_t i = count; i-- > 0;) {
+    const Slot& slot = lineage.slots[i];
+    const std::vector<Field> outer = joined(lineage.keys, mark_columns(lineage.slots, i));
+    const TablePtr& table = planner.sources()[slot.source].table;
+    const std::string name = table ? table->name : "gate";
+    std::vector<Item> within;
+    for (const Track& track : tracks) within.push_back({track.within(slot.size), track.name});
+    level = grouped_by(outer, std::move(within),
+                       planner.program().add("by " + name + " fact", std::move(level)).source(), sql::boolean(true));
+    extend(level.group, {slot.block, slot.size});
+    if (i > 0)
+      level = grouped_by(outer, across_items(tracks),
+                         planner.program().add("by " + name + " block", std::move(level)).source(), sql::boolean(true));
+  }
+  parts.push_back(std::move(level));
+  return parts;
+}
+
+Select combined(std::vector<Select> parts, const std::vector<Field>& keys, const std::vector<Track>& tracks) {
+  std::vector<Item> items = across_items(tracks);
+  for (std::size_t i = 0; keys.empty() && i < tracks.size(); ++i) {
+    if (tracks[i].adds()) items[i].expr = sql::coalesce(items[i].expr, sql::cast(sql::integer(0), items[i].expr.type));
+  }
+  return grouped_by(keys, std::move(items), sql::subquery(sql::union_all(std::move(parts)), "parts"),
+                    sql::boolean(true));
+}
+
+}  // namespace surebound

@@ -1,0 +1,34 @@
+// The flat fold: the join grouped by its keys and marks, which is the lineage, then folded one mark at a time from the
+// last to the first. In any order its results are sound bounds; analysis/fold_order.h says when they are exact.
+#pragma once
+
+#include "plan/planner.h"
+
+namespace surebound {
+
+/// One row for each group and combination of marks. All unmarked rows of a group are one.
+struct Lineage {
+  Step step;
+  std::vector<Field> keys;
+  /// Over the step's columns.
+  std::vector<Slot> slots;
+  /// Each aggregate over the joined rows, and its column.
+  std::vector<Item> gathered;
+
+  /// The expression with its aggregates replaced by their columns.
+  Expr reading(const Expr& expr) const;
+};
+
+/// Gathers every aggregate in `needed`.
+Lineage lineage_of(Planner& planner, const Joined& joined, const std::vector<Item>& keys,
+                   const std::vector<Expr>& needed, Names names);
+
+/// Parts of a union of keys and tracks, which `combined` turns into one row for each group.
+std::vector<Select> fold_parts(Planner& planner, const Lineage& lineage, const std::vector<Track>& tracks);
+/// Without keys, there is one row even if the parts have none.
+Select combined(std::vector<Select> parts, const std::vector<Field>& keys, const std::vector<Track>& tracks);
+
+/// SELECT `keys`, `aggregates` FROM `from` WHERE `where` GROUP BY `keys`.
+Select grouped_by(const std::vector<Field>& keys, std::vector<Item> aggregates, Source from, Expr where);
+
+}  // namespace surebound

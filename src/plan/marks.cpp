@@ -1,0 +1,142 @@
+#include "plan/marks.h"
+
+#include "semiring/all.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+Expr infinity() { return sql::literal("Infinity", Type::real()); }
+
+Source aliased(Source source, const std::string& alias) {
+  source.alias = alias;
+  return source;
+}
+
+}  // namespace
+
+std::vector<Field> mark_fields() {
+  return {{kBlock, Type::bigint()}, {kFact, Type::bigint()}, {kSize, Type::bigint()}};
+}
+
+Expr Marking::weight() const {
+  if (!table_.weight) return sql::cast(sql::integer(1), Type::bigint());
+  const Field& field = table_.fields[*table_.weight];
+  Expr stored = sql::column("", field.name, field.type);
+  // A column without values has no type to speak of.
+  if (!field.type.is_number()) stored = sql::cast(std::move(stored), Type::integer());
+  return semiring_ == Semiring::Bag ? sql::cast(stored, stored.type.widened()) : stored;
+}
+
+std::vector<Field> Marking::fact_fields() const {
+  std::vector<Field> fields = table_.fields;
+  if (table_.weight) fields.erase(fields.begin() + *table_.weight);
+  if (weighted()) fields.push_back({kWeight, weight().type});
+  return fields;
+}
+
+std::vector<Field> Marking::key_fields() const {
+  std::vector<Field> fields;
+  for (const std::size_t field : table_.key) fields.push_back(table_.fields[field]);
+  return fields;
+}
+
+std::vector<Field> Marking::marked_fields() const { return joined(fact_fields(), mark_fields()); }
+
+Expr Marking::same_key(const std::string& a, const std::string& b) const {
+  std::vector<Expr> equalities;
+  for (const Field& field : key_fields())
+    equalities.push_back(sql::equal(sql::column(a, field.name, field.type), sql::column(b, field.name, field.type)));
+  return sql::all_of(std::move(equalities));
+}
+
+Select Marking::rows() const {
+  std::vector<Item> items = sql::pass(fact_fields());
+  if (weighted()) items.back().expr = weight();
+  Expr present = sql::boolean(true);
+  if (table_.weight && semiring_ && !traits_of(*semiring_).reversed()) {
+    present = sql::compare(weight(), "<>", sql::integer(0));
+  } else if (table_.weight && semiring_ && weight().type.kind == Type::Kind::Float) {
+    present = sql::compare(weight(), "<>", infinity());
+  }
+  return sql::select(std::move(items), sql::table(table_.path), std::move(present));
+}
+
+Select Marking::repeated_keys() const {
+  Select keys = rows();
+  keys.items = joined(sql::pass(key_fields()), {{sql::count_rows(), kSize}});
+  keys.group = sql::columns(key_fields());
+  std::vector<Expr> conditions = {keys.where.value_or(sql::boolean(true))};
+  for (const Expr& column : keys.group) conditions.push_back(sql::not_null(column));
+  keys.where = sql::all_of(std::move(conditions));
+  keys.having = sql::compare(sql::count_rows(), ">", sql::integer(1));
+  return keys;
+}
+
+Select Marking::repeated_facts(const Source& keys) const {
+  const Source source = weighted() ? sql::subquery(rows(), "t") : sql::table(table_.path, "t");
+  Select facts = sql::select(sql::pass(fact_fields(), "t"),
+                             sql::join(source, Source::Join::Inner, aliased(keys, "k"), same_key("t", "k")));
+  facts.group = sql::columns(fact_fields(), "t");
+  if (weighted()) {
+    const Operation add = semiring_ ? traits_of(*semiring_).add : Operation::Greatest;
+    const Expr merged = sql::aggregate(add == Operation::Sum     ? "sum"
+                                       : add == Operation::Least ? "min"
+                                                                 : "max",
+                                       facts.group.back());
+    facts.items.back().expr = sql::cast(merged, facts.group.back().type);
+    facts.group.pop_back();
+  }
+
+  std::vector<Order> by_key;
+  for (const Expr& column : sql::columns(key_fields())) by_key.push_back({column});
+  std::vector<Order> by_value = by_key;
+  for (std::size_t i = 0; i < table_.fields.size(); ++i) {
+    if (i != table_.weight && !table_.in_key(i))
+      by_value.push_back({sql::column("", table_.fields[i].name, table_.fields[i].type)});
+  }
+  const Select numbered =
+      sql::select(joined(sql::pass(fact_fields()), {{sql::window("rank", {}, {}, by_key), kBlock},
+                                                    {sql::window("row_number", {}, {}, by_value), kFact},
+                                                    {sql::window("count", {}, sql::columns(key_fields())), kSize}}),
+                  sql::subquery(std::move(facts), "facts"));
+  std::vector<Item> items = sql::pass(fact_fields());
+  const Expr conflict = sql::compare(sql::column("", kSize, Type::bigint()), ">", sql::integer(1));
+  for (const Item& mark : sql::pass(mark_fields())) items.push_back({sql::when(conflict, mark.expr), mark.alias});
+  return sql::select(std::move(items), sql::subquery(numbered, "numbered"));
+}
+
+Select Marking::other_rows(const std::optional<Source>& keys, bool anti_join) const {
+  Select result = sql::select(sql::pass(fact_fields(), "t"),
+                              weighted() ? sql::subquery(rows(), "t") : sql::table(table_.path, "t"));
+  for (const Field& mark : mark_fields()) result.items.push_back({sql::null(mark.type), mark.name});
+  if (keys && anti_join) {
+    result.from = sql::join(*result.from, Source::Join::Anti, aliased(*keys, "k"), same_key("t", "k"));
+  } else if (keys) {
+    result.where =
+        sql::negate(sql::exists(sql::select({{sql::integer(1), "one"}}, aliased(*keys, "k"), same_key("t", "k"))));
+  }
+  return result;
+}
+
+Select Marking::bad_weights() const {
+  const Field& field = table_.fields[*table_.weight];
+  const Expr stored = sql::column("", field.name, field.type);
+  const SemiringTraits traits = traits_of(*semiring_);
+  Expr fits = sql::boolean(false);
+  if (field.type.is_number()) {
+    const bool finite = field.type.kind == Type::Kind::Float;
+    fits = traits.is_boolean ? sql::call("in", {stored, sql::integer(0), sql::integer(1)}, Type::boolean())
+                             : sql::all_of({sql::compare(stored, ">=", sql::integer(0)),
+                                            traits.at_most_one ? sql::compare(stored, "<=", sql::integer(1))
+                                            : finite ? sql::compare(stored, traits.reversed() ? "<=" : "<", infinity())
+                                                     : sql::boolean(true)});
+  } else if (field.type.kind == Type::Kind::Boolean && traits.is_boolean) {
+    fits = sql::not_null(stored);
+  }
+  const std::vector<Field> named_by = table_.keyed() ? key_fields() : std::vector{fact_fields()[0]};
+  return sql::select(joined<Item>({{stored, kWeight}}, sql::pass(named_by)), sql::table(table_.path),
+                     sql::negate(sql::holds(fits)));
+}
+
+}  // namespace surebound

@@ -1,0 +1,80 @@
+// Marks: each row of a conflict gets the number of its fact, that of its block's first fact, and its block's size.
+// On all other rows the three are NULL. Facts are numbered in the order of their values, so the marks are the same each
+// time that they are computed.
+#pragma once
+
+#include <map>
+
+#include "query/table.h"
+#include "surebound/query.h"
+
+namespace surebound {
+
+constexpr const char* kBlock = "__sb_block";
+constexpr const char* kFact = "__sb_fact";
+constexpr const char* kSize = "__sb_size";
+/// A fact's annotation: the ⊕ of the weights of its copies.
+constexpr const char* kWeight = "__sb_weight";
+
+/// What marking found out about a table.
+struct MarkStats {
+  long long rows = 0;
+  long long null_keys = 0;
+  /// The rows that share their key with another, and those keys.
+  long long repeated_rows = 0;
+  long long repeated_keys = 0;
+  long long conflicts = 0;
+  long long rivals = 0;
+  long long largest_block = 0;
+  /// The columns in which the rivals of some conflict differ; kWeight may be one.
+  std::vector<std::string> disagreeing;
+};
+
+/// Marks that the embedded engine holds.
+struct StoredMarks {
+  MarkStats stats;
+  /// What Marking::repeated_keys and Marking::repeated_facts gave.
+  std::vector<std::string> keys;
+  std::vector<std::string> facts;
+  /// In place of those two: all facts with their marks, the unmarked ones first.
+  std::vector<std::string> whole;
+};
+
+/// A keyed table that is not in it has its marks computed by the plan.
+using MarkMap = std::map<const Table*, StoredMarks>;
+
+/// The statements that mark one table.
+class Marking {
+ public:
+  Marking(const Table& table, std::optional<Semiring> semiring) : table_(table), semiring_(semiring) {}
+
+  /// Whether facts carry kWeight.
+  bool weighted() const { return table_.weight || (semiring_ == Semiring::Bag && table_.keyed()); }
+  /// The columns of a fact, with kWeight if it has one.
+  std::vector<Field> fact_fields() const;
+  std::vector<Field> key_fields() const;
+  /// The fact's fields, then the marks.
+  std::vector<Field> marked_fields() const;
+
+  /// The rows whose weight is not the zero, as `fact_fields`.
+  Select rows() const;
+  /// The keys without NULL that several rows have, each with the number of its rows as kSize.
+  Select repeated_keys() const;
+  /// The distinct facts of the repeated keys, as `marked_fields`. A fact that merely had copies is unmarked.
+  Select repeated_facts(const Source& keys) const;
+  /// All other rows, as `marked_fields`. ANTI JOIN is faster than NOT EXISTS, where the engine has it.
+  Select other_rows(const std::optional<Source>& keys, bool anti_join) const;
+  /// The rows whose weight is NULL or out of range: the weight, then the key or else the first column.
+  Select bad_weights() const;
+
+ private:
+  Expr weight() const;
+  Expr same_key(const std::string& a, const std::string& b) const;
+
+  const Table& table_;
+  std::optional<Semiring> semiring_;
+};
+
+std::vector<Field> mark_fields();
+
+}  // namespace surebound

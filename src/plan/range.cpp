@@ -1,0 +1,368 @@
+#include "plan/range.h"
+
+#include "base/decimal.h"
+#include "base/limits.h"
+#include "base/text.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+Expr endless(bool negative) { return sql::literal(negative ? "-Infinity" : "Infinity", Type::real()); }
+
+/// -1, 0 or 1 for a number that is written out.
+std::optional<int> literal_sign(const Expr& expr) {
+  const auto number =
+      expr.kind == Expr::Kind::Literal && expr.type.is_number() ? Decimal::parse(expr.name) : std::nullopt;
+  return number ? std::optional(number->units < 0 ? -1 : int{number->units > 0}) : std::nullopt;
+}
+
+bool is_ordered(const Type& type) {
+  return type.is_number() || type.kind == Type::Kind::Date || type.kind == Type::Kind::Timestamp;
+}
+
+/// For a function that never falls as one argument rises, while the others are fixed: that argument.
+std::optional<std::size_t> rising_argument(const Expr& expr) {
+  static const std::set<std::string> rounding = {"round", "floor", "ceil", "ceiling", "trunc", "year"};
+  if (expr.kind == Expr::Kind::Cast && expr.name == "cast") {
+    const Type& from = expr.args[0].type;
+    const bool keeps_order = from.kind == Type::Kind::Boolean ? expr.type.is_number()
+                                                              : is_ordered(from) && is_ordered(expr.type) &&
+                                                                    from.is_number() == expr.type.is_number();
+    return keeps_order ? std::optional<std::size_t>(0) : std::nullopt;
+  }
+  if (expr.kind != Expr::Kind::Call || expr.args.empty()) return {};
+  const std::size_t index = expr.name == "date_trunc" ? 1 : 0;
+  const bool fixed_rest =
+      expr.args.size() == 1 || (expr.args.size() == 2 && expr.args[1 - index].kind == Expr::Kind::Literal);
+  return (rounding.contains(expr.name) || index == 1) && fixed_rest && is_ordered(expr.args[index].type)
+             ? std::optional(index)
+             : std::nullopt;
+}
+
+bool is_arithmetic(const Expr& expr) {
+  const bool symbol = expr.is_call("+") || expr.is_call("-") || expr.is_call("*") || expr.is_call("/");
+  return symbol && !has_any(expr.args, [](const Expr& arg) { return !is_ordered(arg.type); });
+}
+
+class RangeMaker {
+ public:
+  explicit RangeMaker(const Leaves& leaves) : leaves_(leaves) {}
+
+  Range of(const Expr& expr) const {
+    if (!is_ranged(expr)) return {expr, expr, sql::is_null(expr)};
+    Range range = of_ranged(expr);
+    if (node_count(range.low) + node_count(range.high) > limits::kExpressionNodes) {
+      throw Error(ErrorCode::Limit, "this expression over aggregates is too deeply nested to be bounded",
+                  "compute it from the ranges of its parts", expr.position);
+    }
+    return range;
+  }
+
+  /// Whether all that the expression reads is the same in all repairs, and its value if so.
+  std::pair<Expr, Expr> at_point(const Expr& expr) const {
+    std::vector<Expr> points;
+    Expr value = substitute(expr, [&](const Expr& node) -> std::optional<Expr> {
+      if (node.kind != Expr::Kind::Range) return {};
+      const Range range = leaves_(node);
+      points.push_back(range.is_point());
+      return sql::cast(range.low, node.type);
+    });
+    return {sql::all_of(std::move(points)), std::move(value)};
+  }
+
+ private:
+  Range of_ranged(const Expr& expr) const {
+    if (expr.kind == Expr::Kind::Range) return leaves_(expr);
+    if (expr.kind == Expr::Kind::Case || expr.is_call("coalesce")) return of_choice(expr);
+    if (expr.is_call("nullif")) {
+      return of({.kind = Expr::Kind::Case,
+                 .args = {sql::equal(expr.args[0], expr.args[1]), sql::null(expr.type), expr.args[0]},
+                 .type = expr.type});
+    }
+    if (const auto index = rising_argument(expr)) return of_rising(expr, *index);
+    if (is_arithmetic(expr)) return of_arithmetic(expr);
+    if (expr.is_call("abs") && expr.type.is_number()) return of_magnitude(expr);
+    if (expr.is_call("least") || expr.is_call("greatest")) return of_extreme(expr);
+    if (expr.type.kind == Type::Kind::Boolean) {
+      const Truth truth = truth_of(expr, leaves_);
+      return {sql::when(truth.no, sql::boolean(false), sql::when(truth.yes, sql::boolean(true))),
+              sql::when(truth.yes, sql::boolean(true), sql::when(truth.no, sql::boolean(false))),
+              sql::holds(truth.unknown)};
+    }
+    if (!expr.type.is_number()) {
+      throw Error(ErrorCode::Unsupported,
+                  concat(expr.kind == Expr::Kind::Verbatim ? "this expression" : expr.name,
+                         " of an aggregate over keyed tables is not supported"),
+                  "its values have no useful low and high; select the aggregate itself", expr.position);
+    }
+    const auto [point, value] = at_point(expr);
+    const Expr real = sql::cast(value, Type::real());
+    return {sql::when(point, real, endless(true)), sql::when(point, real, endless(false)),
+            sql::when(point, sql::is_null(value), sql::boolean(true)), true};
+  }
+
+  /// The ranges of the arguments, all of the type that the result's ends have.
+  std::vector<Range> of_each(const std::vector<Expr>& values, const Type& type) const {
+    std::vector<Range> ranges;
+    for (const Expr& value : values) {
+      const bool converts = value.type.known() && value.type != type;
+      ranges.push_back(of(converts ? sql::cast(value, type) : value));
+    }
+    const bool unbounded = has_any(ranges, [](const Range& range) { return range.unbounded; });
+    for (Range& range : ranges)
+      range = {sql::cast(range.low, unbounded ? Type::real() : type),
+               sql::cast(range.high, unbounded ? Type::real() : type), range.null, unbounded};
+    return ranges;
+  }
+
+  /// The hull of the branches that can be taken.
+  Range of_choice(const Expr& expr) const {
+    const bool coalesces = expr.kind != Expr::Kind::Case;
+    std::vector<Expr> values;
+    for (std::size_t i = 0; i < expr.args.size(); ++i) {
+      if (coalesces || i % 2 == 1 || i + 1 == expr.args.size()) values.push_back(expr.args[i]);
+    }
+    const std::vector<Range> ranges = of_each(values, expr.type);
+    std::vector<Expr> lows;
+    std::vector<Expr> highs;
+    std::vector<Expr> nulls;
+    Expr reached = sql::boolean(true);
+    for (std::size_t i = 0; i < ranges.size(); ++i) {
+      const bool last = i + 1 == ranges.size();
+      const Truth test = coalesces || last ? Truth{sql::boolean(true), ranges[i].null, sql::boolean(false)}
+                                           : truth_of(expr.args[2 * i], leaves_);
+      const Expr taken = sql::all_of({reached, test.yes});
+      lows.push_back(sql::when(taken, ranges[i].low));
+      highs.push_back(sql::when(taken, ranges[i].high));
+      if (!coalesces || last) nulls.push_back(sql::all_of({taken, ranges[i].null}));
+      reached = sql::all_of({reached, sql::any_of({test.no, test.unknown})});
+    }
+    return {sql::least(lows), sql::greatest(highs), sql::holds(sql::any_of(nulls)), ranges[0].unbounded};
+  }
+
+  Range of_extreme(const Expr& expr) const {
+    const bool greatest = expr.name == "greatest";
+    std::vector<Expr> outer;
+    std::vector<Expr> inner;
+    std::vector<Expr> sure;
+    std::vector<Expr> nulls;
+    const std::vector<Range> ranges = of_each(expr.args, expr.type);
+    for (const Range& range : ranges) {
+      outer.push_back(greatest ? range.high : range.low);
+      inner.push_back(greatest ? range.low : range.high);
+      sure.push_back(sql::when(sql::negate(range.null), inner.back()));
+      nulls.push_back(range.null);
+    }
+    if (greatest)
+      return {sql::coalesce(sql::greatest(sure), sql::least(inner)), sql::greatest(outer), sql::all_of(nulls),
+              ranges[0].unbounded};
+    return {sql::least(outer), sql::coalesce(sql::least(sure), sql::greatest(inner)), sql::all_of(nulls),
+            ranges[0].unbounded};
+  }
+
+  Range of_rising(const Expr& expr, std::size_t index) const {
+    const Range input = of(expr.args[index]);
+    const auto apply = [&](const Expr& end) {
+      Expr applied = expr;
+      applied.args[index] = end;
+      if (!input.unbounded) return applied;
+      if (expr.kind != Expr::Kind::Cast) applied.type = Type::real();
+      return sql::when(sql::compare(sql::call("abs", {end}, end.type), "<", endless(false)),
+                       sql::cast(std::move(applied), Type::real()), end);
+    };
+    return {apply(input.low), apply(input.high), input.null, input.unbounded};
+  }
+
+  Range of_magnitude(const Expr& expr) const {
+    const Range input = of(expr.args[0]);
+    const std::vector<Expr> ends = {sql::call("abs", {input.low}, input.low.type),
+                                    sql::call("abs", {input.high}, input.low.type)};
+    const Expr spans_zero =
+        sql::all_of({sql::compare(input.low, "<", sql::integer(0)), sql::compare(input.high, ">", sql::integer(0))});
+    return {sql::when(spans_zero, sql::cast(sql::integer(0), input.low.type), sql::least(ends)), sql::greatest(ends),
+            input.null, input.unbounded};
+  }
+
+  Range of_arithmetic(const Expr& expr) const {
+    const Range a = of(expr.args[0]);
+    const Range b = expr.args.size() == 2 ? of(expr.args[1]) : a;
+    const bool unbounded = a.unbounded || b.unbounded;
+    const auto apply = [&](const Expr& x, const Expr& y) {
+      return sql::call(expr.name, expr.args.size() == 2 ? std::vector{x, y} : std::vector{y},
+                       unbounded ? Type::real() : expr.type);
+    };
+    Range result{apply(a.low, b.low), apply(a.high, b.high),
+                 expr.args.size() == 2 ? sql::any_of({a.null, b.null}) : a.null, unbounded};
+    const std::optional<int> sign = literal_sign(expr.args.back()) ? literal_sign(expr.args.back())
+                                    : expr.name == "*"             ? literal_sign(expr.args[0])
+                                                                   : std::nullopt;
+    if (expr.name == "-") {
+      result.low = apply(a.low, b.high);
+      result.high = apply(a.high, b.low);
+    } else if (expr.name != "+" && sign.value_or(0) != 0) {
+      if (*sign < 0) std::swap(result.low, result.high);
+      return result;
+    } else if (expr.name != "+") {
+      const std::vector<Expr> corners = {result.low, apply(a.low, b.high), apply(a.high, b.low), result.high};
+      result.low = sql::least(corners);
+      result.high = sql::greatest(corners);
+    }
+    if (expr.name == "/") divide_by_zero(a, b, result);
+    if (!result.unbounded) return result;
+    // ∞ - ∞ and 0 × ∞ are NaN, which bounds nothing, unless it is the one value there is.
+    const Expr nan = sql::literal("NaN", Type::real());
+    const auto [point, value] = at_point(expr);
+    const Expr real = sql::cast(value, Type::real());
+    const Expr lost = sql::equal(result.high, nan);
+    const Expr low = sql::when(sql::any_of({lost, sql::equal(result.low, nan)}), endless(true), result.low);
+    return {sql::when(point, real, low), sql::when(point, real, sql::when(lost, endless(false), result.high)),
+            result.null, true};
+  }
+
+  /// A divisor that can be zero makes the quotient unbounded: on both sides, unless neither operand can be negative.
+  static void divide_by_zero(const Range& a, const Range& b, Range& result) {
+    const Expr zero = sql::integer(0);
+    const Expr spans =
+        sql::all_of({sql::compare(b.low, "<=", zero), sql::compare(b.high, ">=", zero), sql::not_null(a.low)});
+    const Expr one_sided =
+        sql::all_of({sql::compare(a.low, ">=", zero), sql::equal(b.low, zero), sql::compare(b.high, ">", zero)});
+    result.low = sql::when(spans, sql::when(one_sided, sql::call("/", {a.low, b.high}, Type::real()), endless(true)),
+                           sql::cast(result.low, Type::real()));
+    result.high = sql::when(spans, endless(false), sql::cast(result.high, Type::real()));
+    result.unbounded = true;
+  }
+
+  const Leaves& leaves_;
+};
+
+Truth opposite(Truth truth) { return {std::move(truth.no), std::move(truth.yes), std::move(truth.unknown)}; }
+
+Truth truth_of_comparison(const Expr& condition, const Range& a, const Range& b) {
+  const std::string& name = condition.name;
+  const Expr unknown = sql::any_of({a.null, b.null});
+  if (name == "<" || name == ">=") {
+    const Truth less{sql::compare(a.low, "<", b.high), sql::compare(a.high, ">=", b.low), unknown};
+    return name == "<" ? less : opposite(less);
+  }
+  if (name == ">" || name == "<=") {
+    const Truth greater{sql::compare(a.high, ">", b.low), sql::compare(a.low, "<=", b.high), unknown};
+    return name == ">" ? greater : opposite(greater);
+  }
+  Truth equal{sql::all_of({sql::compare(a.low, "<=", b.high), sql::compare(b.low, "<=", a.high)}),
+              sql::any_of({sql::compare(a.low, "<>", b.high), sql::compare(a.high, "<>", b.low)}), unknown};
+  if (name.ends_with("distinct from")) {
+    equal = {sql::any_of({equal.yes, sql::all_of({a.null, b.null})}),
+             sql::any_of(
+                 {equal.no, sql::all_of({a.null, sql::not_null(b.low)}), sql::all_of({b.null, sql::not_null(a.low)})}),
+             sql::boolean(false)};
+  }
+  return name == "=" || name == "is not distinct from" ? equal : opposite(equal);
+}
+
+Truth truth_of_connective(const Expr& condition, const Leaves& leaves) {
+  const bool both = condition.name == "and";
+  std::vector<Expr> yes;
+  std::vector<Expr> no;
+  std::vector<Expr> unknown;
+  std::vector<Expr> not_no;
+  for (const Expr& operand : condition.args) {
+    const Truth truth = both ? truth_of(operand, leaves) : opposite(truth_of(operand, leaves));
+    yes.push_back(truth.yes);
+    no.push_back(truth.no);
+    unknown.push_back(truth.unknown);
+    not_no.push_back(sql::any_of({truth.yes, truth.unknown}));
+  }
+  const Truth all{sql::all_of(yes), sql::any_of(no), sql::all_of({sql::any_of(unknown), sql::all_of(not_no)})};
+  return both ? all : opposite(all);
+}
+
+}  // namespace
+
+Expr Range::is_point() const {
+  if (same(low, high) && same(null, sql::is_null(low))) return sql::boolean(true);
+  return sql::any_of({sql::is_null(low), sql::all_of({sql::equal(low, high), sql::negate(null)})});
+}
+
+Expr Truth::surely() const { return sql::negate(sql::holds(sql::any_of({no, unknown}))); }
+
+Range stored_range(const Expr& column) {
+  // Behind a left join, all three can be NULL.
+  return {sql::column(column.table, column.name + "_low", column.type),
+          sql::column(column.table, column.name + "_high", column.type),
+          sql::coalesce(sql::column(column.table, column.name + "_null", Type::boolean()), sql::boolean(true)),
+          column.type == Type::real()};
+}
+
+std::vector<Item> stored_items(const Expr& value, const std::string& name, bool ranged) {
+  if (!ranged) return {{value, name}};
+  Range range = range_of(value);
+  return {{std::move(range.low), name + "_low"},
+          {std::move(range.high), name + "_high"},
+          {std::move(range.null), name + "_null"}};
+}
+
+Range range_of(const Expr& expr, const Leaves& leaves) { return RangeMaker(leaves).of(expr); }
+
+Expr as_comparisons(const Expr& condition) {
+  const std::vector<Expr>& args = condition.args;
+  if (condition.is_call("between"))
+    return sql::all_of({sql::compare(args[0], ">=", args[1]), sql::compare(args[0], "<=", args[2])});
+  if (!condition.is_call("in")) return condition;
+  std::vector<Expr> equalities;
+  for (std::size_t i = 1; i < args.size(); ++i) equalities.push_back(sql::equal(args[0], args[i]));
+  return sql::any_of(std::move(equalities));
+}
+
+Truth truth_of(const Expr& written, const Leaves& leaves) {
+  if (!is_ranged(written)) return {written, sql::negate(written), sql::is_null(written)};
+  const Expr condition = as_comparisons(written);
+  const RangeMaker ranges(leaves);
+  const std::vector<Expr>& args = condition.args;
+  if (condition.is_call("not")) return opposite(truth_of(args[0], leaves));
+  if (condition.is_call("and") || condition.is_call("or")) return truth_of_connective(condition, leaves);
+  if (condition.is_call("is null") || condition.is_call("is not null")) {
+    const Range range = ranges.of(args[0]);
+    const Truth null{range.null, sql::not_null(range.low), sql::boolean(false)};
+    return condition.name == "is null" ? null : opposite(null);
+  }
+  if (condition.is_call("same range")) {
+    const Range a = ranges.of(args[0]);
+    const Range b = ranges.of(args[1]);
+    return {
+        sql::all_of({sql::not_distinct(a.low, b.low), sql::not_distinct(a.high, b.high), sql::equal(a.null, b.null)}),
+        sql::boolean(false), sql::boolean(false)};
+  }
+  if (condition.kind == Expr::Kind::Range || condition.kind == Expr::Kind::Case || condition.is_call("coalesce")) {
+    const Range range = ranges.of(condition);
+    return {range.high, sql::negate(range.low), range.null};
+  }
+
+  const Expr open = sql::boolean(true);
+  Truth between{open, open, open};
+  const bool compares = sql::is_comparison(condition) ||
+                        (condition.kind == Expr::Kind::Call && condition.name.ends_with("distinct from"));
+  // Text that is cast to the other side's type does not keep its order.
+  const auto recast = [&](std::size_t side) {
+    return is_ranged(args[side]) && args[side].type.kind == Type::Kind::Text && args[1 - side].type != args[side].type;
+  };
+  if (compares && !recast(0) && !recast(1)) {
+    const Range a = ranges.of(args[0]);
+    const Range b = ranges.of(args[1]);
+    between = truth_of_comparison(condition, a, b);
+    if (!a.unbounded && !b.unbounded) return between;
+  }
+  const auto [point, value] = ranges.at_point(condition);
+  return {sql::when(point, value, between.yes), sql::when(point, sql::negate(value), between.no),
+          sql::when(point, sql::is_null(value), between.unknown)};
+}
+
+const Expr* monotone_in(const Expr& expr) {
+  if (expr.kind == Expr::Kind::Range) return &expr;
+  if (const auto index = rising_argument(expr)) return monotone_in(expr.args[*index]);
+  if (!is_arithmetic(expr)) return nullptr;
+  if (expr.args.size() == 1 || literal_sign(expr.args[1]).value_or(0) != 0) return monotone_in(expr.args[0]);
+  return expr.name != "/" && literal_sign(expr.args[0]).value_or(0) != 0 ? monotone_in(expr.args[1]) : nullptr;
+}
+
+}  // namespace surebound

@@ -1,0 +1,46 @@
+// Interval arithmetic in SQL, for expressions over values that vary with the repair.
+#pragma once
+
+#include "query/model.h"
+
+namespace surebound {
+
+struct Range {
+  /// They enclose the value in each repair in which it is not NULL, and are NULL only if it always is.
+  Expr low;
+  Expr high;
+  /// True if it may be NULL; never NULL itself.
+  Expr null;
+  /// The ends may be infinite, and so are floating-point whatever the value's type.
+  bool unbounded = false;
+
+  /// Whether it is the same in all repairs.
+  Expr is_point() const;
+};
+
+/// Whether a condition may be true, false and NULL. Here NULL counts as false.
+struct Truth {
+  Expr yes;
+  Expr no;
+  Expr unknown;
+
+  Expr surely() const;
+};
+
+/// Gives the range of each Range node.
+using Leaves = std::function<Range(const Expr&)>;
+
+/// A Range node as the three columns that a plan gives it.
+Range stored_range(const Expr& column);
+/// The columns that hold a value: one, or three if `ranged`.
+std::vector<Item> stored_items(const Expr& value, const std::string& name, bool ranged);
+
+Range range_of(const Expr& expr, const Leaves& leaves = stored_range);
+Truth truth_of(const Expr& condition, const Leaves& leaves = stored_range);
+
+/// The one Range node that the expression rises or falls with, so that its ends are the expression's. Else null.
+const Expr* monotone_in(const Expr& expr);
+/// BETWEEN and IN as comparisons; any other expression as it is.
+Expr as_comparisons(const Expr& condition);
+
+}  // namespace surebound

@@ -1,0 +1,93 @@
+// Reading a table, with its marks if the query can see its conflicts.
+#include "plan/planner.h"
+#include "syntax/build.h"
+
+namespace surebound {
+
+const MarkStats* Planner::stats_of(const Table& table) const {
+  const auto found = marks_.find(&table);
+  return found != marks_.end() ? &found->second.stats : nullptr;
+}
+
+std::size_t Planner::source_of(const TablePtr& table) {
+  const auto found =
+      std::find_if(sources_.begin(), sources_.end(), [&](const MarkSource& source) { return source.table == table; });
+  if (found != sources_.end()) return found - sources_.begin();
+  sources_.push_back({table});
+  return sources_.size() - 1;
+}
+
+AtomData Planner::data_of(const Atom& atom, const std::vector<Expr>& read) const {
+  if (!atom.table || !atom.table->keyed() || trusting_) return {.clean = true};
+  const Table& table = *atom.table;
+  const MarkStats* stats = stats_of(table);
+  const auto disagrees = [&](const std::string& column) {
+    return stats != nullptr ? has(stats->disagreeing, column)
+                            : column == kWeight || !table.in_key(find_field(table.fields, column));
+  };
+  bool seen = Marking(table, semiring_).weighted() && semiring_ != Semiring::Boolean && disagrees(kWeight);
+  for (const Expr& expr : read) {
+    seen = seen || contains(expr, [&](const Expr& node) {
+             return node.kind == Expr::Kind::Column && node.table == atom.alias && disagrees(node.name);
+           });
+  }
+  return {(stats != nullptr && stats->conflicts == 0) || (!seen && switches_.quiet_columns),
+          stats == nullptr || stats->null_keys > 0};
+}
+
+std::optional<Expr> Planner::weight_of(const Atom& atom) {
+  if (!semiring_ || semiring_ == Semiring::Boolean) return {};
+  if (atom.relation) {
+    const std::optional<Expr>& weight = relation(atom.relation).weight;
+    return weight ? std::optional(column_of(atom.alias, *weight)) : std::nullopt;
+  }
+  const Marking marking(*atom.table, semiring_);
+  return marking.weighted() ? std::optional(sql::column(atom.alias, kWeight, marking.fact_fields().back().type))
+                            : std::nullopt;
+}
+
+Step Planner::scan_step(const TablePtr& table, Part part) {
+  const Marking marking(*table, semiring_);
+  const Cte::Hint hint = switches_.pushdown ? Cte::Hint::Inline : Cte::Hint::Once;
+  if (!table->keyed() || trusting_) return program_.add(table->name + " rows", marking.rows(), hint);
+
+  const Expr fact = sql::column("", kFact, Type::bigint());
+  const Expr first = sql::any_of({sql::is_null(fact), sql::equal(fact, sql::column("", kBlock, Type::bigint()))});
+  const Expr wanted = part == Part::All         ? sql::boolean(true)
+                      : part == Part::OneOfEach ? first
+                      : part == Part::Marked    ? sql::not_null(fact)
+                                                : sql::is_null(fact);
+  const std::string name = table->name + (part == Part::All         ? " marked"
+                                          : part == Part::OneOfEach ? " keys once"
+                                          : part == Part::Marked    ? " rivals"
+                                                                    : " clean");
+  const auto stored = marks_.find(table.get());
+  const auto filtered = [&](const Source& source) {
+    return sql::select(sql::pass(marking.marked_fields()), source, wanted);
+  };
+  if (stored != marks_.end() && !stored->second.whole.empty())
+    return program_.add(name, filtered(sql::table(stored->second.whole)), hint);
+  if (stored != marks_.end() && stored->second.stats.repeated_keys == 0 && part != Part::Marked)
+    return program_.add(name, marking.other_rows({}, true), hint);
+
+  if (stored == marks_.end() && !computed_marks_.contains(table.get())) {
+    const Source keys = program_.add(table->name + " repeated keys", marking.repeated_keys()).source();
+    computed_marks_[table.get()] = {
+        keys, program_.add(table->name + " repeated facts", marking.repeated_facts(keys)).source()};
+  }
+  const auto [keys, facts] = stored != marks_.end()
+                                 ? std::pair(sql::table(stored->second.keys), sql::table(stored->second.facts))
+                                 : computed_marks_[table.get()];
+  if (part == Part::Marked) return program_.add(name, filtered(facts), hint);
+  return program_.add(name, sql::union_all({marking.other_rows(keys, stored != marks_.end()), filtered(facts)}), hint);
+}
+
+Source Planner::scan(const TablePtr& table, Part part, const std::string& alias) {
+  const bool as_stored = !table->keyed() || trusting_;
+  if (as_stored && !Marking(*table, semiring_).weighted()) return sql::table(table->path, alias);
+  const std::pair key(table.get(), as_stored ? Part::All : part);
+  if (!scans_.contains(key)) scans_.emplace(key, scan_step(table, part));
+  return scans_.at(key).source(alias);
+}
+
+}  // namespace surebound

@@ -1,0 +1,37 @@
+// The plans that can be switched off. None changes an exact line; the property tests run with and without each.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "base/lists.h"
+
+namespace surebound {
+
+struct Switches {
+  /// Rows without a mark go around the fold, not through it.
+  bool clean_apart = true;
+  /// Where the join could blow up, children are folded before they are joined.
+  bool children_first = true;
+  /// A marked table is not computed ahead, so that filters reach its scans.
+  bool pushdown = true;
+  /// A table is clean for an atom that reads no column in which rivals differ.
+  bool quiet_columns = true;
+  /// Under --certain, rows that are only possible are dropped as early as can be.
+  bool certain_only = true;
+  /// A result that is known to be exact is passed on as it is made.
+  bool streaming = true;
+  /// Not a plan: without it the fold runs backwards and still claims to be exact, which the tests must notice.
+  bool attack_order = true;
+
+  static std::vector<std::string> names() {
+    return {"clean-apart", "children-first", "pushdown", "quiet-columns", "certain-only", "streaming"};
+  }
+
+  static Switches without(const std::vector<std::string>& off) {
+    const auto on = [&](std::size_t index) { return !has(off, names()[index]); };
+    return {on(0), on(1), on(2), on(3), on(4), on(5), !has(off, "attack-order")};
+  }
+};
+
+}  // namespace surebound

@@ -1,0 +1,43 @@
+#include "plan/track.h"
+
+#include "syntax/build.h"
+
+namespace surebound {
+
+Expr Track::column(const std::string& table) const { return sql::column(table, name, start.type); }
+
+Expr Track::within(const Expr& size) const {
+  const bool lowest = kind == Kind::SumLow || kind == Kind::Min || kind == Kind::SureMax;
+  Expr extreme = sql::aggregate(lowest ? "min" : "max", column());
+  if (is_sure())
+    return sql::when(sql::compare(sql::aggregate("count", column()), "<", size), sql::null(start.type), extreme);
+  if (!adds()) return extreme;
+  const Expr zero = sql::cast(sql::integer(0), start.type);
+  const Expr zero_wins = sql::all_of(
+      {sql::compare(sql::count_rows(), "<", size), sql::compare(extreme, lowest ? ">" : "<", sql::integer(0))});
+  return sql::when(zero_wins, zero, extreme);
+}
+
+Expr Track::across() const {
+  if (adds()) return sql::cast(sql::aggregate("sum", column()), start.type);
+  return sql::aggregate(kind == Kind::Max || kind == Kind::SureMax ? "max" : "min", column());
+}
+
+Expr Tracks::add(Track::Kind kind, Expr start, const std::string& wish) {
+  for (const Track& track : tracks_) {
+    if (track.kind == kind && same(track.start, start)) return track.column();
+  }
+  return tracks_.emplace_back(Track{kind, std::move(start), names_.make(wish)}).column();
+}
+
+Expr over_one_row(const Expr& start) {
+  return substitute(start, [](const Expr& node) -> std::optional<Expr> {
+    if (node.kind != Expr::Kind::Aggregate) return {};
+    if (node.name != "count") return sql::cast(node.args[0], node.type);
+    return sql::cast(
+        node.args.empty() ? sql::integer(1) : sql::when(sql::is_null(node.args[0]), sql::integer(0), sql::integer(1)),
+        node.type);
+  });
+}
+
+}  // namespace surebound

@@ -1,0 +1,20 @@
+// The fold with children first, as the paper's formula has it: each child is folded to one row for each value that it
+// is joined on, and only then joined to its parent. Where many rivals all join many rivals, the flat fold's join is
+// quadratic and this is linear.
+#pragma once
+
+#include "plan/grouping.h"
+
+namespace surebound {
+
+/// Whether the grouping can be folded this way, and is likely to gain by it.
+bool suits_tree_fold(const Planner& planner, const GroupingRequest& request, const Joined& joined);
+
+/// As `fold_parts`, with the same results.
+std::vector<Select> tree_fold_parts(Planner& planner, const Join& join, const Joined& joined,
+                                    const std::vector<Item>& keys, const std::vector<Track>& tracks);
+
+/// Just the keys of the groups that the fold finds certain. Rows that are only possible are dropped at each table.
+Select certain_rows(Planner& planner, const Join& join, const Joined& joined, const std::vector<Item>& keys);
+
+}  // namespace surebound

@@ -1,0 +1,119 @@
+// A part of a query that reads no keyed table has one value in all repairs, so the engine can run it as it stands.
+#include "base/text.h"
+#include "query/binder.h"
+#include "sql/print.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+std::string quoted_list(const std::vector<std::string>& names) {
+  std::vector<std::string> parts;
+  for (const std::string& name : names) parts.push_back(quote_name(name));
+  return parts.empty() ? "" : concat("(", join(parts, ", "), ")");
+}
+
+/// Runs `ask`, and gives the engine's complaint a position.
+template <typename Ask>
+auto at_position(Position position, const Ask& ask) {
+  try {
+    return ask();
+  } catch (const Error& error) {
+    if (error.position() || error.code() != ErrorCode::Query) throw;
+    throw Error(error.code(), error.what(), error.hint(), position);
+  }
+}
+
+}  // namespace
+
+std::optional<std::string> Binder::written_text(const Select& query, const Cte* cte, const CteScope* ctes) {
+  const NestingLevel level(depth_, query.position);
+  if (!query.original || !catalog_.runs_duckdb_sql()) return {};
+  std::vector<std::string> defined;
+  std::vector<std::string> definitions;
+  for (const std::vector<std::string>& path : query.original->tables) {
+    if (path.size() == 1 && has(defined, lower(path[0]))) continue;
+    if (path.size() == 1) defined.push_back(lower(path[0]));
+    if (const CteScope* found = find_cte(ctes, path)) {
+      const auto text = written_text(*found->cte->query, found->cte, found->earlier);
+      if (!text) return {};
+      definitions.push_back(concat(quote_name(path[0]), quoted_list(found->cte->column_aliases), " AS (", *text, ")"));
+      continue;
+    }
+    const TablePtr table = find_table(path, query.position);
+    if (table->keyed() || table->weight || (path.size() > 1 && table->path.size() == 1)) return {};
+    if (path.size() == 1)
+      definitions.push_back(concat(quote_name(path[0]), " AS (",
+                                   print(sql::select(sql::pass(table->fields), sql::table(table->path))), ")"));
+  }
+  std::string text = query.original->sql();
+  if (query.original->recursive && cte != nullptr) {
+    text = concat("WITH RECURSIVE ", quote_name(cte->name), quoted_list(cte->column_aliases), " AS (", text,
+                  ") SELECT * FROM ", quote_name(cte->name));
+  }
+  return definitions.empty() ? text
+                             : concat("WITH ", surebound::join(definitions, ", "), " SELECT * FROM (", text, ")");
+}
+
+std::optional<Block> Binder::relation_as_written(const Select& query, const Cte* cte, const Scope& around) {
+  if (!written_.contains(&query)) {
+    const auto text = written_text(query, cte, around.ctes);
+    if (!text) return {};
+    const std::vector<Field> fields = at_position(query.position, [&] { return grammar_.describe(*text); });
+    Relation relation{.kind = Relation::Kind::Verbatim, .purpose = "as_written"};
+    Names names;
+    std::vector<std::string> own_names;
+    for (const Field& field : fields) {
+      own_names.push_back(names.make(field.name));
+      relation.columns.push_back(sql::column("", own_names.back(), field.type));
+    }
+    relation.sql = concat("SELECT * FROM (", *text, ") AS written", quoted_list(own_names));
+    written_[&query] = {std::make_shared<const Relation>(std::move(relation)), field_names(fields)};
+  }
+  const auto& [relation, names] = written_[&query];
+  Block block{{{new_atom(cte != nullptr ? cte->name : "subquery", nullptr, relation)}}};
+  for (std::size_t i = 0; i < names.size(); ++i)
+    block.names.push_back({"", names[i], column_of(block.join.atoms[0].alias, relation->columns[i])});
+  return block;
+}
+
+std::optional<Expr> Binder::subquery_as_written(const Expr& expr, const Scope& scope) {
+  const auto text = written_text(*expr.query, nullptr, scope.ctes);
+  if (!text) return {};
+  Expr node{.kind = Expr::Kind::Verbatim,
+            .name = concat(expr.kind == Expr::Kind::Exists ? "EXISTS (" : "(", *text, ")"),
+            .position = expr.position};
+  const auto give = [&](const std::string& table, const std::string& column, const Expr& value) {
+    if (has(node.outer, std::pair(table, column))) return;
+    node.outer.emplace_back(table, column);
+    node.args.push_back(value);
+  };
+  if (expr.kind == Expr::Kind::Any) {
+    node.name = concat("\"__sb_left\".\"__sb_value\" ", expr.name, " ANY ", node.name);
+    give("__sb_left", "__sb_value", expression(expr.args[0], scope));
+  }
+  try {
+    return typer_.typed(node);
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::Query) throw;
+  }
+  // It is correlated, then. Names of its own tables hide these, so giving too many does no harm.
+  for (const auto& [table, column] : expr.query->original->columns) {
+    for (const Scope* around = &scope; around != nullptr; around = around->outer) {
+      const auto name = std::find_if(around->names->begin(), around->names->end(), [&](const Name& other) {
+        return same_name(other.column, column) &&
+               (table.empty() ? !other.qualified_only : same_name(other.table, table));
+      });
+      if (name == around->names->end()) continue;
+      for (const Name& rival : *around->names) {
+        if (&rival != &*name && (!table.empty() || rival.qualified_only || !same_name(rival.column, column))) continue;
+        give(rival.table.empty() ? "__sb_merged" : rival.table, rival.column,
+             around != &scope && around->grouped ? around->grouped(rival.value) : rival.value);
+      }
+      break;
+    }
+  }
+  return typer_.typed(std::move(node));
+}
+
+}  // namespace surebound

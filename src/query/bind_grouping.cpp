@@ -1,0 +1,215 @@
+// GROUP BY, aggregates, HAVING and DISTINCT.
+#include "base/text.h"
+#include "query/binder.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+std::size_t index_of_same(const std::vector<Expr>& list, const Expr& expr) {
+  return std::find_if(list.begin(), list.end(), [&](const Expr& other) { return same(other, expr); }) - list.begin();
+}
+
+/// The select item that a GROUP BY term stands for, if any.
+std::optional<std::size_t> item_meant(const Expr& term, const std::vector<Item>& items, const Scope& scope) {
+  if (term.kind == Expr::Kind::Literal && term.type.kind == Type::Kind::Integer) {
+    const std::size_t place = term.name.size() < 6 ? std::stoi(term.name) : 0;
+    if (place >= 1 && place <= items.size()) return place - 1;
+    throw Error(ErrorCode::Query,
+                concat("GROUP BY ", term.name, ", but the select list has ", counted(items.size(), "column")), {},
+                term.position);
+  }
+  if (term.kind != Expr::Kind::Column || !term.table.empty() ||
+      find_name(scope, "", term.name, term.position) != nullptr)
+    return {};
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    if (same_name(items[i].alias, term.name)) return i;
+  }
+  return {};
+}
+
+/// For GROUP BY ALL: the items that read a column and no aggregate, be it through an earlier alias.
+std::vector<std::size_t> plain_items(const std::vector<Item>& items, const Scope& scope) {
+  std::vector<std::size_t> plain;
+  std::vector<std::string> aggregated;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    const bool aggregates = contains(items[i].expr, [&](const Expr& node) {
+      return node.kind == Expr::Kind::Aggregate ||
+             (node.kind == Expr::Kind::Column && node.table.empty() && has(aggregated, lower(node.name)) &&
+              find_name(scope, "", node.name, node.position) == nullptr);
+    });
+    if (aggregates) {
+      aggregated.push_back(lower(items[i].alias));
+    } else if (contains(items[i].expr, Expr::Kind::Column) || has_subquery(items[i].expr)) {
+      plain.push_back(i);
+    }
+  }
+  return plain;
+}
+
+std::vector<Expr> written_aggregates(const Select& select, const std::vector<Item>& items, bool with_order) {
+  std::vector<Expr> found;
+  const auto collect = [&](const Expr& expr) {
+    substitute(expr, [&](const Expr& node) -> std::optional<Expr> {
+      if (node.kind != Expr::Kind::Aggregate) return {};
+      if (index_of_same(found, node) == found.size()) found.push_back(node);
+      return node;
+    });
+  };
+  for (const Item& item : items) collect(item.expr);
+  if (select.having) collect(*select.having);
+  for (const Order& key : with_order ? select.order : std::vector<Order>{}) collect(key.expr);
+  return found;
+}
+
+/// The constants that a condition, or a CASE of constants, can come to. Nothing for any other expression.
+std::optional<std::vector<Expr>> outcomes(const Expr& value) {
+  if (atoms_in(value).empty()) return std::vector{value};
+  if (value.type.kind == Type::Kind::Boolean) return std::vector{sql::boolean(false), sql::boolean(true), sql::null()};
+  if (value.kind != Expr::Kind::Case) return {};
+  std::vector<Expr> all;
+  for (std::size_t i = 0; i < value.args.size(); ++i) {
+    if (i % 2 == 0 && i + 1 < value.args.size()) continue;
+    const auto more = outcomes(value.args[i]);
+    if (!more) return {};
+    extend(all, *more);
+  }
+  return all;
+}
+
+}  // namespace
+
+Expr Binder::enumerated(Expr value, const Scope& scope) {
+  if (!is_ranged(value)) return value;
+  Relation candidates{.kind = Relation::Kind::Possible, .purpose = "outcomes"};
+  if (const auto constants = outcomes(value)) {
+    std::vector<Block> rows;
+    for (const Expr& constant : *constants) rows.push_back({{}, {{"", "value", sql::cast(constant, value.type)}}});
+    Block all = united(std::move(rows), nullptr, value.position);
+    candidates.branches = {{std::move(all.join), values_of(all.names)}};
+  } else if (aggregate_behind(*scope.join, value) == "count") {
+    candidates = {.kind = Relation::Kind::Counts,
+                  .purpose = "counts",
+                  .branches = possible_values({value}, &scope).relation->branches};
+  } else {
+    throw Error(ErrorCode::Unsupported,
+                "grouping by an aggregate of keyed tables, or taking its distinct values, is not supported",
+                "it works for a count, and for a CASE that sorts the aggregate into constant classes", value.position);
+  }
+  const Expr candidate = attach(std::move(candidates), {"value"}, *scope.join, nullptr)[0];
+  scope.join->require(sql::not_distinct(std::move(value), candidate));
+  return candidate;
+}
+
+Block Binder::distinct(Block block, const Scope& around, Position position) {
+  refuse_under_semiring(block.join, "DISTINCT, UNION or GROUP BY in a subquery", position);
+  Relation relation{.kind = Relation::Kind::Group, .purpose = "distinct"};
+  std::vector<Expr> values;
+  for (const Name& name : block.names)
+    values.push_back(enumerated(name.value, {&block.join, &block.names, around.outer}));
+  relation.branches = {{std::move(block.join), std::move(values)}};
+  Block result{.names = std::move(block.names)};
+  const std::vector<Expr> columns = attach(std::move(relation), column_names(result.names), result.join, around.outer);
+  for (std::size_t i = 0; i < result.names.size(); ++i) result.names[i].value = columns[i];
+  return result;
+}
+
+Block Binder::grouped(const Select& select, const std::vector<Item>& items, Block from, const Scope& outer_scope,
+                      Use use) {
+  Scope scope = outer_scope;
+  scope.join = &from.join;
+  scope.names = &from.names;
+  const auto item_name = [&](std::size_t i) {
+    return items[i].alias.empty() ? default_name(items[i].expr) : items[i].alias;
+  };
+
+  std::vector<Expr> keys;
+  std::vector<std::string> names;
+  std::map<std::size_t, std::size_t> key_of_item;
+  const auto add_key = [&](const Expr& term, std::optional<std::size_t> item) {
+    Scope own = scope;
+    if (item) own.aliases.resize(*item);
+    const Expr key = expression(item ? items[*item].expr : term, own);
+    const std::size_t index = index_of_same(keys, key);
+    if (item) key_of_item[*item] = index;
+    if (index < keys.size()) return;
+    keys.push_back(key);
+    names.push_back(item ? item_name(*item) : default_name(term));
+  };
+  for (const Expr& term : select.group) add_key(term, item_meant(term, items, scope));
+  for (const std::size_t item : select.group_all ? plain_items(items, scope) : std::vector<std::size_t>{})
+    add_key({}, item);
+
+  Relation relation{.kind = Relation::Kind::Group, .purpose = "groups"};
+  const std::vector<Expr> written = written_aggregates(select, items, use.outermost);
+  for (const Expr& aggregate : written) {
+    Expr bound = aggregate;
+    for (Expr& arg : bound.args) {
+      arg = expression(arg, scope);
+      const std::set<std::string> read = atoms_in(arg);
+      if (!read.empty() && !has_any(read, [&](const std::string& alias) { return from.join.find(alias) != nullptr; })) {
+        throw Error(ErrorCode::Unsupported,
+                    "an aggregate of only the outer query's columns is not supported in a subquery",
+                    "compute it in a subquery in FROM", aggregate.position);
+      }
+      if (bound.distinct) arg = enumerated(std::move(arg), scope);
+    }
+    relation.aggregates.push_back(typer_.typed(std::move(bound)));
+    const auto item =
+        std::find_if(items.begin(), items.end(), [&](const Item& other) { return same(other.expr, aggregate); });
+    names.push_back(item != items.end() ? item_name(item - items.begin()) : default_name(aggregate));
+  }
+  if (!written.empty() && query_.semiring && (use.outermost || reads_keyed(from.join))) {
+    throw Error(ErrorCode::Unsupported, "a semiring cannot be combined with aggregates",
+                "drop --semiring, or select the groups without aggregates", written[0].position);
+  }
+
+  // Without aggregates, GROUP BY is a DISTINCT, which is dropped where copies do not matter.
+  const bool plain = written.empty() && !keys.empty() && !use.copies_matter;
+  Block result;
+  std::vector<Expr> columns = keys;
+  if (!plain) {
+    refuse_under_semiring(from.join, "grouping in a subquery", select.position);
+    for (Expr& key : columns) key = enumerated(std::move(key), scope);
+    if (keys.empty()) relation.presence = Relation::Presence::Ignored;
+    relation.branches = {{from.join, std::move(columns)}};
+    columns = attach(std::move(relation), names, result.join, scope.outer);
+    scope.join = &result.join;
+  }
+
+  scope.aggregate = [&](const Expr& aggregate) { return columns[keys.size() + index_of_same(written, aggregate)]; };
+  scope.grouped = [&](const Expr& value) {
+    return substitute(value, [&](const Expr& node) -> std::optional<Expr> {
+      const std::size_t index = index_of_same(keys, node);
+      return index < keys.size() ? std::optional(columns[index]) : std::nullopt;
+    });
+  };
+  const std::size_t from_atoms = from.join.atoms.size();
+  const auto checked = [&](const Expr& value) {
+    substitute(value, [&](const Expr& node) -> std::optional<Expr> {
+      if (index_of_same(plain ? keys : std::vector<Expr>{}, node) < (plain ? keys.size() : 0)) return node;
+      const Atom* atom = is_column(node) ? from.join.find(node.table) : nullptr;
+      if (atom != nullptr && atom < from.join.atoms.data() + from_atoms) refuse_ungrouped(node);
+      return {};
+    });
+    return value;
+  };
+  if (plain) scope.grouped = nullptr;
+  const auto bind = [&](const Expr& expr, const Scope& in) {
+    return checked(plain ? expression(expr, in) : in.grouped(expression(expr, in)));
+  };
+
+  if (select.having) scope.join->require(typer_.condition(bind(*select.having, scope)));
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    Scope earlier = scope;
+    earlier.aliases.resize(i);
+    result.names.push_back(
+        {"", item_name(i), key_of_item.contains(i) ? columns[key_of_item[i]] : bind(items[i].expr, earlier)});
+  }
+  if (use.outermost) result.order = order(select, result, scope);
+  for (const Order& key : result.order) checked(key.expr);
+  if (plain) result.join = std::move(from.join);
+  return result;
+}
+
+}  // namespace surebound

@@ -1,0 +1,167 @@
+// One SELECT, or one set operation.
+#include <deque>
+
+#include "base/text.h"
+#include "query/binder.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+/// Writes out the stars. Each column that one stands for carries its bound value as its argument.
+std::vector<Item> without_stars(const std::vector<Item>& items, const std::vector<Name>& names) {
+  std::vector<Item> result;
+  for (const Item& item : items) {
+    const Expr& star = item.expr;
+    if (star.kind != Expr::Kind::Star) {
+      result.push_back(item);
+      continue;
+    }
+    for (const Expr& excluded : star.args) {
+      if (has_any(names, [&](const Name& name) { return same_name(name.column, excluded.name); })) continue;
+      throw Error(ErrorCode::Query, concat("there is no column ", in_quotes(excluded.name), " to exclude"),
+                  near_names(excluded.name, column_names(names)), star.position);
+    }
+    const std::size_t before = result.size();
+    for (const Name& name : names) {
+      if (star.table.empty() ? name.qualified_only : !same_name(star.table, name.table)) continue;
+      if (has_any(star.args, [&](const Expr& excluded) { return same_name(excluded.name, name.column); })) continue;
+      result.push_back(
+          {{.kind = Expr::Kind::Column, .name = name.column, .args = {name.value}, .position = star.position}, ""});
+    }
+    if (result.size() == before) {
+      throw Error(ErrorCode::Query,
+                  star.table.empty() ? "* stands for no columns here"
+                                     : concat("there is no table or alias ", in_quotes(star.table), " here"),
+                  {}, star.position);
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+bool is_grouping(const Select& select) {
+  const auto has_aggregate = [](const auto& holder) { return contains(holder.expr, Expr::Kind::Aggregate); };
+  return !select.group.empty() || select.group_all || select.having || has_any(select.items, has_aggregate) ||
+         has_any(select.order, has_aggregate);
+}
+
+bool merges_copies(const Select& select) {
+  return select.distinct ||
+         (select.operation != Select::Operation::None && select.operation != Select::Operation::UnionAll);
+}
+
+Block Binder::select(const Select& select, const Scope& around, Use use) {
+  const NestingLevel level(depth_, select.position);
+  if (select.original && select.original->refusal) throw Error(*select.original->refusal);
+  if (select.limit && !use.outermost) {
+    throw Error(ErrorCode::Unsupported, "LIMIT in a subquery is not supported",
+                "move it to the outermost SELECT; it works here on tables without keys", select.position);
+  }
+  Scope inner{.outer = around.outer, .ctes = around.ctes};
+  std::deque<CteScope> ctes;
+  for (const Cte& cte : select.ctes) inner.ctes = &ctes.emplace_back(CteScope{&cte, inner.ctes});
+
+  const bool merges = merges_copies(select);
+  const Use own{use.copies_matter && !merges, use.outermost};
+  Block block = select.operation == Select::Operation::None ? body(select, inner, own) : operation(select, inner, own);
+  return merges && use.copies_matter && !use.outermost ? distinct(std::move(block), around, select.position)
+                                                       : std::move(block);
+}
+
+void Binder::where(const Expr& condition, const Scope& scope, Use use) {
+  // Subqueries come last, so that they are asked only about the rows that pass the rest.
+  for (const bool nested : {false, true}) {
+    for (const Expr& part : conjuncts(condition)) {
+      if (has_subquery(part) != nested) continue;
+      scope.join->require(
+          typer_.condition(part.query ? subquery(part, scope, !use.copies_matter) : expression(part, scope)));
+    }
+  }
+}
+
+Block Binder::body(const Select& select, const Scope& around, Use use) {
+  const bool groups = is_grouping(select);
+  // Under `bag`, copies are what is being counted, wherever they arise.
+  const Use rows{use.copies_matter || groups || query_.semiring == Semiring::Bag};
+  Block from = select.from ? source(*select.from, around, rows) : Block{};
+  const std::vector<Item> items = without_stars(select.items, from.names);
+  Scope scope{&from.join, &from.names, around.outer, around.ctes};
+  for (const Item& item : items) scope.aliases.push_back(&item);
+  if (select.where) where(*select.where, scope, rows);
+  if (groups) return grouped(select, items, std::move(from), scope, use);
+
+  Block result;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    Scope earlier = scope;
+    earlier.aliases.resize(i);
+    result.names.push_back({"", items[i].alias.empty() ? default_name(items[i].expr) : items[i].alias,
+                            expression(items[i].expr, earlier)});
+  }
+  if (use.outermost) result.order = order(select, result, scope);
+  result.join = std::move(from.join);
+  return result;
+}
+
+Block Binder::operation(const Select& select, const Scope& around, Use use) {
+  std::vector<Block> blocks;
+  for (const Select& operand : select.operands) {
+    blocks.push_back(derived(operand, nullptr, around, {use.copies_matter}));
+    if (blocks.back().names.size() != blocks[0].names.size()) {
+      throw Error(ErrorCode::Query,
+                  concat("this side has ", counted(blocks.back().names.size(), "column"), ", and the first has ",
+                         blocks[0].names.size()),
+                  {}, operand.position);
+    }
+  }
+  Block result;
+  if (select.operation == Select::Operation::Union || select.operation == Select::Operation::UnionAll) {
+    result = united(std::move(blocks), around.outer, select.position);
+  } else {
+    result = std::move(blocks[0]);
+    Block& other = blocks[1];
+    for (std::size_t i = 0; i < result.names.size(); ++i) {
+      typer_.unify({&result.names[i].value, &other.names[i].value}, select.operands[1].position);
+      other.join.require(
+          typer_.compare(other.names[i].value, "is not distinct from", result.names[i].value, select.position));
+    }
+    const bool keeps = select.operation == Select::Operation::Intersect;
+    refuse_under_semiring(other.join, keeps ? "INTERSECT" : "EXCEPT", select.operands[1].position);
+    const Expr found =
+        exists(std::move(other.join), {&result.join, &result.names, around.outer}, keeps, select.position);
+    result.join.require(keeps ? found : sql::negate(found));
+  }
+  if (use.outermost) result.order = order(select, result, {&result.join, &result.names, nullptr, around.ctes});
+  return result;
+}
+
+std::vector<Order> Binder::order(const Select& select, const Block& result, const Scope& scope) {
+  std::vector<Order> keys;
+  for (const auto& [expr, direction] : select.order) {
+    const bool bare = expr.kind == Expr::Kind::Column && expr.table.empty();
+    const auto named = std::find_if(result.names.begin(), result.names.end(),
+                                    [&](const Name& name) { return bare && same_name(name.column, expr.name); });
+    if (expr.kind == Expr::Kind::Star) {
+      for (const Name& name : result.names) keys.push_back({name.value, direction});
+    } else if (expr.kind == Expr::Kind::Literal && expr.type.kind == Type::Kind::Integer) {
+      const std::size_t place = expr.name.size() < 6 ? std::stoi(expr.name) : 0;
+      if (place < 1 || place > result.names.size()) {
+        throw Error(
+            ErrorCode::Query,
+            concat("ORDER BY ", expr.name, ", but the select list has ", counted(result.names.size(), "column")), {},
+            expr.position);
+      }
+      keys.push_back({result.names[place - 1].value, direction});
+    } else if (named != result.names.end()) {
+      keys.push_back({named->value, direction});
+    } else if (bare && query_.semiring && (same_name(expr.name, "_worst") || same_name(expr.name, "_best"))) {
+      keys.push_back({sql::column("", lower(expr.name)), direction});
+    } else {
+      keys.push_back({scope.grouped ? scope.grouped(expression(expr, scope)) : expression(expr, scope), direction});
+    }
+  }
+  return keys;
+}
+
+}  // namespace surebound

@@ -1,0 +1,93 @@
+// EXISTS, IN, ANY and scalar subqueries.
+#include "base/text.h"
+#include "query/binder.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+void expect_columns(const Block& block, std::size_t count, Position position) {
+  if (block.names.size() == count) return;
+  throw Error(ErrorCode::Query,
+              concat("this subquery has ", counted(block.names.size(), "column"), " where ", count,
+                     count == 1 ? " is" : " are", " needed"),
+              {}, position);
+}
+
+Join with_condition(Join join, const Expr& condition) {
+  join.require(condition);
+  return join;
+}
+
+}  // namespace
+
+Expr Binder::subquery(const Expr& expr, const Scope& scope, bool may_join) {
+  try {
+    if (expr.kind == Expr::Kind::Scalar) return scalar(expr, scope);
+    if (expr.kind == Expr::Kind::Any) return any(expr, scope, may_join);
+    Select unlimited = *expr.query;
+    if (unlimited.limit > 0) unlimited.limit.reset();
+    return exists(select(unlimited, {.outer = &scope, .ctes = scope.ctes}, {false}).join, scope, may_join,
+                  expr.position);
+  } catch (const Error& error) {
+    std::optional<Expr> value =
+        error.code() == ErrorCode::Unsupported ? subquery_as_written(expr, scope) : std::nullopt;
+    if (!value) throw;
+    return std::move(*value);
+  }
+}
+
+Expr Binder::exists(Join inner, const Scope& scope, bool may_join, Position position) {
+  refuse_under_semiring(inner, "EXISTS or IN", position);
+  if (may_join && query_.semiring != Semiring::Bag) {
+    scope.join->add(std::move(inner));
+    return sql::boolean(true);
+  }
+  Relation relation{.kind = Relation::Kind::Group,
+                    .purpose = "exists",
+                    .branches = {{std::move(inner), {}}},
+                    .presence = Relation::Presence::Truth};
+  return sql::holds(attach(std::move(relation), {"found"}, *scope.join, &scope).back());
+}
+
+Expr Binder::any(const Expr& expr, const Scope& scope, bool may_join) {
+  const Block inner = select(*expr.query, {.outer = &scope, .ctes = scope.ctes}, {false});
+  std::vector<Expr> left = expr.args[0].is_call("row") && inner.names.size() > 1 ? expr.args[0].args : expr.args;
+  expect_columns(inner, left.size(), expr.query->position);
+  if (left.size() > 1 && expr.name != "=") {
+    throw Error(ErrorCode::Unsupported, "comparing rows by anything but IN is not supported", "use EXISTS",
+                expr.position);
+  }
+  std::vector<Expr> comparisons;
+  for (std::size_t i = 0; i < left.size(); ++i) {
+    left[i] = scope.grouped ? scope.grouped(expression(left[i], scope)) : expression(left[i], scope);
+    comparisons.push_back(typer_.compare(left[i], expr.name, inner.names[i].value, expr.position));
+  }
+  const Expr matches = sql::all_of(comparisons);
+  Expr found = exists(with_condition(inner.join, matches), scope, may_join, expr.position);
+  if (sql::is_true(found)) return found;
+
+  // Without a match it is NULL, not false, if some comparison is. For single values that needs no pairs of rows.
+  const auto test = [&](const Expr& condition) {
+    return exists(with_condition(inner.join, condition), scope, false, expr.position);
+  };
+  const Expr unknown = left.size() > 1 ? test(sql::is_null(matches))
+                                       : sql::any_of({test(sql::is_null(inner.names[0].value)),
+                                                      sql::all_of({sql::is_null(left[0]), test(sql::boolean(true))})});
+  return sql::any_of({std::move(found), sql::all_of({unknown, sql::null(Type::boolean())})});
+}
+
+Expr Binder::scalar(const Expr& expr, const Scope& scope) {
+  Block inner = select(*expr.query, {.outer = &scope, .ctes = scope.ctes}, {});
+  expect_columns(inner, 1, expr.query->position);
+  refuse_under_semiring(inner.join, "a scalar subquery", expr.position);
+  if (look_up(*scope.join, inner)) return inner.names[0].value;
+  if (has_any(inner.join.atoms, [](const Atom& atom) { return !atom.one_row; })) {
+    throw Error(ErrorCode::Unsupported, "a scalar subquery that may have several rows in some repair is not supported",
+                "look up a whole key, or use an aggregate such as min() without GROUP BY", expr.position);
+  }
+  extend(scope.join->atoms, std::move(inner.join.atoms));
+  return sql::when(sql::all_of(std::move(inner.join.predicates)), inner.names[0].value);
+}
+
+}  // namespace surebound

@@ -1,0 +1,158 @@
+// The inside of bind.h. Each group of methods has a file of its own.
+//
+// A correlated subquery is first bound with plain references to the atoms around it. When it has to become a relation,
+// `decorrelate` joins it to the Possible values of those references, and hands back the conditions that link it again.
+#pragma once
+
+#include "base/names.h"
+#include "query/bind.h"
+#include "query/typer.h"
+
+namespace surebound {
+
+/// A column as the user may name it.
+struct Name {
+  std::string table;
+  std::string column;
+  Expr value;
+  /// Merged by USING: it needs its table's name, and `*` leaves it out.
+  bool qualified_only = false;
+};
+
+/// A FROM clause, or a whole SELECT, as a join and the columns that it offers.
+struct Block {
+  Join join;
+  std::vector<Name> names;
+  /// Over the join. Only of the outermost SELECT.
+  std::vector<Order> order;
+};
+
+struct CteScope {
+  const Cte* cte;
+  const CteScope* earlier;
+};
+
+struct Scope {
+  /// Receives the atoms of subqueries.
+  Join* join = nullptr;
+  const std::vector<Name>* names = nullptr;
+  const Scope* outer = nullptr;
+  const CteScope* ctes = nullptr;
+  /// The select list, whose aliases can be named. Those being written out are left out, as null.
+  std::vector<const Item*> aliases;
+  /// After grouping: binds an aggregate, and turns an expression over the FROM clause into one over the groups.
+  std::function<Expr(const Expr&)> aggregate;
+  std::function<Expr(const Expr&)> grouped;
+};
+
+/// How a SELECT's rows are used.
+struct Use {
+  /// If not, DISTINCT can be dropped, and EXISTS be a plain join.
+  bool copies_matter = true;
+  bool outermost = false;
+};
+
+class Binder {
+ public:
+  Binder(std::optional<Semiring> semiring, Catalog& catalog, Grammar& grammar);
+
+  // bind.cpp
+  BoundQuery finish(Block block, const Select& select);
+  // bind_rule.cpp
+  Block rules(const std::vector<Rule>& rules);
+  // bind_select.cpp. `around` has the enclosing query, if any, as its `outer`, and the CTEs in reach.
+  Block select(const Select& select, const Scope& around, Use use);
+
+ private:
+  // bind.cpp
+  void finish_grouped(Block& block);
+  void finish_rows(Block& block, const Select& select);
+
+  // bind_select.cpp
+  Block body(const Select& select, const Scope& around, Use use);
+  Block operation(const Select& select, const Scope& around, Use use);
+  void where(const Expr& condition, const Scope& scope, Use use);
+  std::vector<Order> order(const Select& select, const Block& result, const Scope& scope);
+
+  // bind_grouping.cpp
+  Block grouped(const Select& select, const std::vector<Item>& items, Block from, const Scope& scope, Use use);
+  Block distinct(Block block, const Scope& around, Position position);
+  /// A Range becomes a plain column, joined in, that takes each value that the range allows.
+  Expr enumerated(Expr value, const Scope& scope);
+
+  // bind_source.cpp
+  Block source(const Source& source, const Scope& around, Use use);
+  Block table_block(const TablePtr& table, const std::string& label);
+  Block derived(const Select& query, const Cte* cte, const Scope& around, Use use);
+  Block join(const Source& source, const Scope& around, Use use);
+
+  // bind_outer_join.cpp
+  bool look_up(Join& left, Block& right);
+  void left_join(Join& left, Block& right, const Scope& around, Position position);
+
+  // bind_expression.cpp
+  Expr expression(const Expr& expr, const Scope& scope);
+  Expr column(const Expr& expr, const Scope& scope);
+
+  // bind_subquery.cpp
+  Expr subquery(const Expr& expr, const Scope& scope, bool may_join);
+  Expr exists(Join inner, const Scope& scope, bool may_join, Position position);
+  Expr any(const Expr& expr, const Scope& scope, bool may_join);
+  Expr scalar(const Expr& expr, const Scope& scope);
+
+  // bind_relation.cpp
+  Atom new_atom(const std::string& label, TablePtr table, RelationPtr relation);
+  /// Adds the relation to `parent`, and returns the columns of its values, aggregates and truth.
+  std::vector<Expr> attach(Relation relation, const std::vector<std::string>& names, Join& parent,
+                           const Scope* context);
+  std::vector<Expr> decorrelate(Relation& relation, const Scope* context);
+  Atom possible_values(std::vector<Expr> values, const Scope* context);
+  Block united(std::vector<Block> blocks, const Scope* context, Position position);
+  void refuse_under_semiring(const Join& join, const std::string& construct, Position position) const;
+
+  // bind_as_written.cpp
+  /// Nothing if it reads a keyed or weighted table, or the engine cannot run it.
+  std::optional<std::string> written_text(const Select& query, const Cte* cte, const CteScope* ctes);
+  std::optional<Block> relation_as_written(const Select& query, const Cte* cte, const Scope& around);
+  std::optional<Expr> subquery_as_written(const Expr& expr, const Scope& scope);
+
+  TablePtr find_table(const std::vector<std::string>& path, Position position,
+                      std::optional<std::size_t> key_length = {});
+
+  Catalog& catalog_;
+  Grammar& grammar_;
+  BoundQuery query_;
+  Typer typer_;
+  Names aliases_;
+  std::size_t table_count_ = 0;
+  std::size_t depth_ = 0;
+  /// So that a CTE that is run as written is run once.
+  std::map<const Select*, std::pair<RelationPtr, std::vector<std::string>>> written_;
+};
+
+/// The column of that name in the scope itself, or null. Throws if there are two.
+const Name* find_name(const Scope& scope, const std::string& table, const std::string& column, Position position);
+const CteScope* find_cte(const CteScope* ctes, const std::vector<std::string>& path);
+bool is_grouping(const Select& select);
+bool merges_copies(const Select& select);
+bool has_subquery(const Expr& expr);
+/// The name that a result's column gets without an alias.
+std::string default_name(const Expr& expr);
+std::vector<Expr> values_of(const std::vector<Name>& names);
+std::vector<std::string> column_names(const std::vector<Name>& names);
+/// Throws for a column that grouping has left behind.
+[[noreturn]] void refuse_ungrouped(const Expr& column);
+
+/// Counts a level of nesting for its lifetime, since aliases and CTEs nest deeper than the text shows.
+class NestingLevel {
+ public:
+  NestingLevel(std::size_t& depth, Position position);
+  NestingLevel(const NestingLevel&) = delete;
+  NestingLevel& operator=(const NestingLevel&) = delete;
+  ~NestingLevel() { --depth_; }
+
+ private:
+  std::size_t& depth_;
+};
+
+}  // namespace surebound

@@ -1,0 +1,92 @@
+#include "query/model.h"
+
+#include "syntax/build.h"
+
+namespace surebound {
+
+const Atom* Join::find(const std::string& alias) const {
+  const auto found = std::find_if(atoms.begin(), atoms.end(), [&](const Atom& atom) { return atom.alias == alias; });
+  return found != atoms.end() ? &*found : nullptr;
+}
+
+void Join::add(Join other) {
+  extend(atoms, std::move(other.atoms));
+  extend(predicates, std::move(other.predicates));
+}
+
+void Join::require(const Expr& condition) {
+  for (Expr& part : conjuncts(condition)) {
+    if (!sql::is_true(part)) predicates.push_back(std::move(part));
+  }
+}
+
+bool is_column(const Expr& expr) { return expr.kind == Expr::Kind::Column || expr.kind == Expr::Kind::Range; }
+
+std::set<std::string> atoms_in(const Expr& expr) {
+  std::set<std::string> aliases;
+  walk(expr, [&](const Expr& node) {
+    if (is_column(node)) aliases.insert(node.table);
+  });
+  return aliases;
+}
+
+Expr column_of(const std::string& alias, Expr column) {
+  column.table = alias;
+  return column;
+}
+
+void for_each_condition(Join& join, const std::function<void(Expr&)>& change) {
+  for (Expr& predicate : join.predicates) change(predicate);
+  for (Atom& atom : join.atoms) {
+    if (atom.left_on) change(*atom.left_on);
+    for (Expr& value : atom.lookup) change(value);
+  }
+}
+
+void for_each_condition(const Join& join, const std::function<void(const Expr&)>& visit) {
+  for (const Expr& predicate : join.predicates) visit(predicate);
+  for (const Atom& atom : join.atoms) {
+    if (atom.left_on) visit(*atom.left_on);
+  }
+}
+
+bool reads_keyed(const Join& join) {
+  return has_any(join.atoms, [](const Atom& atom) { return atom.table ? atom.table->keyed() : atom.relation->keyed; });
+}
+
+bool is_loose(const Join& join) {
+  // A link to the Possible values of a Range compares the ranges themselves, and is never in doubt.
+  return has_any(join.predicates,
+                 [](const Expr& predicate) { return is_ranged(predicate) && !predicate.is_call("same range"); }) ||
+         has_any(join.atoms, [](const Atom& atom) { return atom.relation && atom.relation->loose; });
+}
+
+bool same_family(const Type& a, const Type& b) {
+  if (a.is_exact_number() && b.is_exact_number()) {
+    // Beyond 38 digits DuckDB compares by rounding.
+    const auto wide = [](const Type& type) { return type.name == "HUGEINT" || type.name.starts_with("DECIMAL(3"); };
+    return a.scale == b.scale || (!wide(a) && !wide(b));
+  }
+  return a.known() && a == b;
+}
+
+std::string aggregate_behind(const Join& join, const Expr& range) {
+  if (range.is_call("coalesce") && range.args.size() == 2 && range.args[1].kind == Expr::Kind::Literal) {
+    return aggregate_behind(join, range.args[0]) == "count" ? "count" : "";
+  }
+  const Atom* atom = range.kind == Expr::Kind::Range ? join.find(range.table) : nullptr;
+  if (atom == nullptr) return "";
+  const Relation& relation = *atom->relation;
+  std::size_t index = 0;
+  while (relation.columns[index].name != range.name) ++index;
+  const std::size_t values = relation.branches[0].values.size();
+  if (index >= values)
+    return index - values < relation.aggregates.size() ? relation.aggregates[index - values].name : "";
+  std::set<std::string> functions;
+  for (const Branch& branch : relation.branches) {
+    if (is_ranged(branch.values[index])) functions.insert(aggregate_behind(branch.join, branch.values[index]));
+  }
+  return functions.size() == 1 ? *functions.begin() : "";
+}
+
+}  // namespace surebound

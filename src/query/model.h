@@ -1,0 +1,125 @@
+// A query with its names and types resolved: joins of atoms, where an atom is a table or a relation made from joins.
+//
+// Subqueries without grouping are written into the join around them, so the attack graph sees every table. The rest of
+// SQL comes down to two relations: a union of joins, and a grouped join. EXISTS is a grouped join whose groups say true
+// or false; it is the one place where negation enters.
+#pragma once
+
+#include <set>
+
+#include "query/table.h"
+#include "surebound/query.h"
+
+namespace surebound {
+
+struct Relation;
+using RelationPtr = std::shared_ptr<const Relation>;
+
+struct Atom {
+  /// Unique in the whole query; expressions name the atom's columns by it.
+  std::string alias;
+  /// The user's alias, else the table's name.
+  std::string label;
+  /// One of the two.
+  TablePtr table;
+  RelationPtr relation;
+  /// Set if the atom is left-joined to those before it. In every repair, at most one row matches or none is in doubt.
+  std::optional<Expr> left_on;
+  /// For a left join onto a table's key: the value looked up for each key column.
+  std::vector<Expr> lookup;
+  /// It neither drops nor repeats the rows that it is joined to.
+  bool one_row = false;
+};
+
+struct Join {
+  std::vector<Atom> atoms;
+  std::vector<Expr> predicates;
+
+  const Atom* find(const std::string& alias) const;
+  void add(Join other);
+  /// Adds each conjunct.
+  void require(const Expr& condition);
+};
+
+struct Branch {
+  Join join;
+  std::vector<Expr> values;
+};
+
+struct Relation {
+  enum class Kind {
+    Union,     ///< The rows of all branches, copies included.
+    Group,     ///< The one branch grouped by its values, with `aggregates`.
+    Possible,  ///< The distinct values that the one branch has in any repair, or a superset.
+    Counts,    ///< Every whole number within a range of the one branch's one value, and NULL.
+    Verbatim,  ///< `sql`, which reads no keyed table.
+  };
+  /// What a Group says about a group that some repairs lack.
+  enum class Presence {
+    Row,      ///< It has the row only in the repairs that have the group.
+    Truth,    ///< It always has the row, and a last column says whether the repair has the group.
+    Ignored,  ///< It always has the row, with the aggregates of no rows where the repair lacks the group.
+  };
+
+  Kind kind = Kind::Union;
+  /// A word for what it stands for, to name it in the plan.
+  std::string purpose;
+  std::vector<Branch> branches;
+  std::vector<Expr> aggregates;
+  Presence presence = Presence::Row;
+  std::string sql;
+  /// Column or Range nodes without a table: the values, then the aggregates, then the truth.
+  std::vector<Expr> columns;
+
+  /// It reads a keyed table.
+  bool keyed = false;
+  /// Which rows it has depends on a Range, so that no lineage tells it exactly.
+  bool loose = false;
+};
+
+struct BoundQuery {
+  Join join;
+  /// One line for each of their values.
+  std::vector<Item> keys;
+  /// Aggregate nodes over the join.
+  std::vector<Item> aggregates;
+  /// An aggregate query without GROUP BY, which has its line even in a repair that leaves the join empty.
+  bool total = false;
+
+  /// These name keys and aggregates by their aliases, without a table. An aggregate is a Range.
+  std::vector<Item> outputs;
+  std::vector<Expr> having;
+  std::vector<Order> order;
+  std::optional<long long> limit;
+  /// For LIMIT: the number of rows that a line stands for, if not one.
+  std::optional<Expr> copies;
+  /// Some keys serve only ORDER BY, and lines that differ only in them are merged after LIMIT.
+  bool merge_lines = false;
+
+  std::optional<Semiring> semiring;
+  /// Every table read, once.
+  std::vector<TablePtr> tables;
+  /// The columns that are compared with another, whose spellings must be kept apart.
+  std::vector<std::pair<TablePtr, std::string>> join_columns;
+  std::vector<std::string> notes;
+};
+
+bool is_column(const Expr& expr);
+inline bool is_ranged(const Expr& expr) { return contains(expr, Expr::Kind::Range); }
+/// The aliases of the atoms that an expression reads.
+std::set<std::string> atoms_in(const Expr& expr);
+/// A relation's column, as the atom of that alias has it.
+Expr column_of(const std::string& alias, Expr column);
+
+/// Applies `change` to the predicates, the conditions of left joins, and the values looked up.
+void for_each_condition(Join& join, const std::function<void(Expr&)>& change);
+void for_each_condition(const Join& join, const std::function<void(const Expr&)>& visit);
+
+bool reads_keyed(const Join& join);
+bool is_loose(const Join& join);
+/// Whether `=` between the two types is plain identity of values, with no cast that could merge two of them.
+bool same_family(const Type& a, const Type& b);
+/// Of a Range: the aggregate function that it is the value of, if it is plainly one.
+std::string aggregate_behind(const Join& join, const Expr& range);
+
+}  // namespace surebound

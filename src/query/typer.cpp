@@ -1,0 +1,214 @@
+#include "query/typer.h"
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "sql/print.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+bool tests_identity(const Expr& node) {
+  return node.kind == Expr::Kind::Call &&
+         (node.name == "=" || node.name == "<>" || node.name == "in" || node.name.ends_with(" distinct from"));
+}
+
+/// A quoted constant takes the type of what it meets; any other text stays text.
+bool stays_text(const Expr& value) { return value.type.kind == Type::Kind::Text && value.kind != Expr::Kind::Literal; }
+
+std::optional<Type> plain_answer(const Expr& node) {
+  const bool connective = node.is_call("and") || node.is_call("or") || node.is_call("not");
+  const bool comparison = sql::is_comparison(node) || tests_identity(node) || node.is_call("between");
+  const bool alike = std::all_of(node.args.begin(), node.args.end(), [&](const Expr& arg) {
+    return arg.type == node.args[0].type || (arg.type.is_number() && node.args[0].type.is_number());
+  });
+  if (connective || node.is_call("is null") || node.is_call("is not null") || (comparison && alike))
+    return Type::boolean();
+  return std::nullopt;
+}
+
+/// DuckDB's message without its list of overloads.
+std::string first_sentences(const std::string& message) {
+  return replace_all(trim(message.substr(0, std::min(message.find(" You might need"), message.find("\n\t")))), "\n",
+                     " ");
+}
+
+}  // namespace
+
+std::vector<Typer::Origin> Typer::origins(const Expr& value) const {
+  std::vector<Origin> found;
+  if (value.kind == Expr::Kind::Case || value.is_call("coalesce")) {
+    for (std::size_t i = 0; i < value.args.size(); ++i) {
+      if (value.kind != Expr::Kind::Case || i % 2 == 1 || i + 1 == value.args.size())
+        extend(found, origins(value.args[i]));
+    }
+  }
+  const auto atom = value.kind == Expr::Kind::Column ? atoms_.find(value.table) : atoms_.end();
+  if (atom == atoms_.end()) return found;
+  if (const TablePtr& table = atom->second.table)
+    return {{table, static_cast<std::size_t>(find_field(table->fields, value.name))}};
+  const Relation& relation = *atom->second.relation;
+  for (const Branch& branch : relation.branches) {
+    for (std::size_t i = 0; i < branch.values.size(); ++i) {
+      if (relation.columns[i].name == value.name) extend(found, origins(branch.values[i]));
+    }
+  }
+  return found;
+}
+
+bool Typer::always_null(const Expr& value) const {
+  const auto atom = value.kind == Expr::Kind::Column ? atoms_.find(value.table) : atoms_.end();
+  if (atom == atoms_.end() || !atom->second.table || atom->second.table->remarks.empty()) return false;
+  const Origin origin = origins(value)[0];
+  return origin.table->remarks[origin.field].empty;
+}
+
+void Typer::blame_text(const Expr& node) const {
+  for (const Expr& arg : node.args) {
+    for (const auto& [table, field] : arg.type.kind == Type::Kind::Text ? origins(arg) : std::vector<Origin>{}) {
+      if (table->remarks.empty() || table->remarks[field].not_a_number.empty()) continue;
+      throw Error(ErrorCode::Input,
+                  concat("column ", in_quotes(table->fields[field].name), " of ", in_quotes(table->name),
+                         " is text, not numbers, because of ", table->remarks[field].not_a_number),
+                  "correct the value, name it with --null if it means NULL, or use CAST or TRY_CAST",
+                  arg.position ? arg.position : node.position);
+    }
+  }
+}
+
+void Typer::match_spellings(Expr& comparison) {
+  std::vector<Expr>& args = comparison.args;
+  if (args.size() == 2 && !origins(args[0]).empty() && !origins(args[1]).empty()) {
+    for (const Expr& arg : args) {
+      for (const auto& [table, field] : origins(arg))
+        query_.join_columns.emplace_back(table, table->fields[field].name);
+    }
+  }
+  const auto text = std::find_if(args.begin(), args.end(), stays_text);
+  if (text == args.end() || !has_any(args, [](const Expr& arg) { return arg.type.is_number(); })) return;
+  if (has_any(args, [&](const Expr& arg) { return always_null(arg); })) {
+    for (Expr& arg : args) arg = always_null(arg) ? sql::null() : arg;
+    return;
+  }
+  // DuckDB would cast the text to a number, and so join both `0450` and `450` to 450.
+  const std::vector<Origin> from = origins(*text);
+  query_.notes.push_back(concat(
+      from.empty() ? "an expression"
+                   : concat("column ", in_quotes(from[0].table->fields[from[0].field].name), " of ",
+                            in_quotes(from[0].table->name)),
+      " is text, so the numbers that it is compared with are compared as text: 450 matches \"450\", not \"0450\""));
+  for (Expr& arg : args) {
+    if (arg.type.is_number())
+      arg = arg.kind == Expr::Kind::Literal ? sql::text(arg.name) : sql::cast(std::move(arg), Type::text());
+  }
+}
+
+Type Typer::ask(const Expr& node) {
+  Expr shallow = node;
+  std::vector<Item> inputs = {{sql::integer(0), "none"}};
+  for (Expr& arg : shallow.args) {
+    // Constants stay, since the type of round(x, 2) or of a comparison with '2020-01-01' depends on them.
+    if (atoms_in(arg).empty()) continue;
+    inputs.push_back({sql::null(arg.type), concat("v", inputs.size())});
+    arg = sql::column("", inputs.back().alias);
+  }
+  // In WHERE, the engine rejects the aggregates and set-returning functions that we took for scalar ones.
+  const std::string text =
+      print(sql::select({{shallow, "value"}}, sql::subquery(sql::select(inputs, {}), "inputs"), sql::is_null(shallow)));
+  const auto known = answers_.find(text);
+  return known != answers_.end() ? known->second : answers_[text] = grammar_.describe(text)[0].type;
+}
+
+Expr Typer::typed_aggregate(Expr node) {
+  if (node.name == "count") {
+    node.type = Type::bigint();
+    return node;
+  }
+  Expr& value = node.args[0];
+  const bool adds = node.name == "sum" || node.name == "avg";
+  if (!value.type.known() || (adds && !value.type.is_number() && always_null(value)))
+    value = sql::null(Type::integer());
+  if (adds && value.type.kind == Type::Kind::Boolean) value = sql::cast(std::move(value), Type::integer());
+  if (adds && value.type.kind == Type::Kind::Float) value = sql::cast(std::move(value), Type::real());
+  if (adds && !value.type.is_number()) {
+    blame_text(node);
+    throw Error(value.type.kind == Type::Kind::Text ? ErrorCode::Query : ErrorCode::Unsupported,
+                concat(node.name, " needs numbers, not ", value.type.name), "cast the value to a number",
+                node.position);
+  }
+  node.type = node.name == "avg" ? Type::real() : adds ? value.type.widened() : value.type;
+  return node;
+}
+
+Expr Typer::typed(Expr node) {
+  if (node_count(node) > limits::kExpressionNodes) {
+    throw Error(ErrorCode::Limit,
+                concat("written out, this expression has more than ", counted(limits::kExpressionNodes, "part")), {},
+                node.position);
+  }
+  if (node.kind == Expr::Kind::Aggregate) return typed_aggregate(std::move(node));
+  if (node.kind == Expr::Kind::Cast || node.kind == Expr::Kind::Null || node.kind == Expr::Kind::Literal) return node;
+  if (tests_identity(node)) match_spellings(node);
+  for (std::size_t i = 0; i < node.args.size(); ++i) {
+    const bool tested = node.kind == Expr::Kind::Case
+                            ? i % 2 == 0 && i + 1 < node.args.size()
+                            : node.is_call("and") || node.is_call("or") || node.is_call("not");
+    if (tested) node.args[i] = condition(std::move(node.args[i]));
+  }
+  try {
+    const auto plain = plain_answer(node);
+    node.type = plain ? *plain : ask(node);
+    return node;
+  } catch (const Error& error) {
+    if (error.code() == ErrorCode::Cancelled || error.code() == ErrorCode::Engine) throw;
+    if (has_any(node.args, [&](const Expr& arg) { return always_null(arg); })) {
+      for (Expr& arg : node.args) arg = always_null(arg) ? sql::null() : arg;
+      return typed(std::move(node));
+    }
+    const std::string message = error.what();
+    if (node.kind == Expr::Kind::Call &&
+        (message.starts_with("WHERE clause cannot") || message.starts_with("UNNEST"))) {
+      throw Error(ErrorCode::Unsupported,
+                  concat(node.name == "unnest" ? "" : "the aggregate ", node.name, " is not supported"),
+                  "use count, sum, min, max or avg; others work in a subquery that reads only tables without keys",
+                  node.position);
+    }
+    const bool mixes_numbers = has_any(node.args, [](const Expr& arg) { return arg.type.is_number(); });
+    if (mixes_numbers || node.name.size() == 1 || node.name == "abs" || node.name == "round") blame_text(node);
+    throw Error(ErrorCode::Query, first_sentences(message), {}, node.position);
+  }
+}
+
+Expr Typer::compare(Expr left, const std::string& comparison, Expr right, Position position) {
+  Expr node = sql::call(comparison, {std::move(left), std::move(right)});
+  node.position = position;
+  return typed(std::move(node));
+}
+
+Expr Typer::condition(Expr value) { return sql::cast(std::move(value), Type::boolean()); }
+
+void Typer::unify(const std::vector<Expr*>& values, Position position) {
+  std::vector<Type> types;
+  for (const Expr* value : values) {
+    if (value->type.known() && !always_null(*value) && !has(types, value->type)) types.push_back(value->type);
+  }
+  Type common = types.empty() ? (values[0]->type.known() ? values[0]->type : Type::integer()) : types[0];
+  if (types.size() > 1) {
+    std::vector<Select> parts;
+    for (const Type& type : types) parts.push_back(sql::select({{sql::null(type), "value"}}, {}));
+    try {
+      common = grammar_.describe(print(sql::union_all(std::move(parts))))[0].type;
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::Query) throw;
+      throw Error(ErrorCode::Query, first_sentences(error.what()), {}, position);
+    }
+  }
+  for (Expr* value : values) {
+    for (const auto& [table, field] : values.size() > 1 ? origins(*value) : std::vector<Origin>{}) {
+      if (common.kind == Type::Kind::Text) query_.join_columns.emplace_back(table, table->fields[field].name);
+    }
+    *value = sql::cast(std::move(*value), common);
+  }
+}
+
+}  // namespace surebound

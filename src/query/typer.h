@@ -1,0 +1,48 @@
+// Gives each node its type, by asking DuckDB about one node at a time. An error thus has the node's own position.
+#pragma once
+
+#include <map>
+
+#include "query/model.h"
+#include "syntax/parse_sql.h"
+
+namespace surebound {
+
+class Typer {
+ public:
+  /// Notes and join columns go to `query`.
+  Typer(Grammar& grammar, BoundQuery& query) : grammar_(grammar), query_(query) {}
+
+  /// Makes an atom's columns known, so that they can be traced to the files that they come from.
+  void meet(const Atom& atom) { atoms_[atom.alias] = atom; }
+
+  /// `node` has typed arguments.
+  Expr typed(Expr node);
+  Expr compare(Expr left, const std::string& comparison, Expr right, Position position);
+  /// A value where SQL wants a condition.
+  Expr condition(Expr value);
+  /// Casts the values to the type that a union of them has.
+  void unify(const std::vector<Expr*>& values, Position position);
+
+ private:
+  struct Origin {
+    TablePtr table;
+    std::size_t field;
+  };
+
+  /// The stored columns that a value is copied from.
+  std::vector<Origin> origins(const Expr& value) const;
+  bool always_null(const Expr& value) const;
+  void match_spellings(Expr& comparison);
+  Expr typed_aggregate(Expr node);
+  Type ask(const Expr& node);
+  /// Throws if one of the arguments is text only because of some value in a file.
+  void blame_text(const Expr& node) const;
+
+  Grammar& grammar_;
+  BoundQuery& query_;
+  std::map<std::string, Atom> atoms_;
+  std::map<std::string, Type> answers_;
+};
+
+}  // namespace surebound
