@@ -36,7 +36,8 @@ class Rows {
   bool next(Row& row);
   /// The rows not yet read.
   std::vector<Row> all();
-  /// Writes every row, read or not, or the first `limit` if that is not negative. The file appears whole or not at all.
+  /// Writes every row, before or after they are read, or the first `limit` if that is not negative. The file appears
+  /// whole or not at all.
   void save_parquet(const std::string& path, long long limit = -1);
 
   /// For the library's own use.

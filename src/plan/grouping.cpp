@@ -165,21 +165,23 @@ class GroupingPlanner {
     return sql::when(same(value.null, sql::is_null(end)) ? sure : sql::all_of({sure, sql::negate(value.null)}), end);
   }
 
-  std::pair<Expr, Expr> count(const Range& value, const std::string& name) {
+  std::pair<Expr, Expr> count(const Range& value, const std::string& name, Measured& out) {
     const auto counted = [](const Expr& rows) {
       return rows.kind == Expr::Kind::Literal ? sql::count_rows() : sql::aggregate("count", rows);
     };
+    out.row_count = counted(value.low);
     return {tracks_.add(TrackKind::SumLow, counted(firm(value, value.low)), name + " least"),
-            tracks_.add(TrackKind::SumHigh, counted(value.low), name + " most")};
+            tracks_.add(TrackKind::SumHigh, out.row_count, name + " most")};
   }
 
-  std::pair<Expr, Expr> sum(const Range& value, const std::string& name) {
+  std::pair<Expr, Expr> sum(const Range& value, const std::string& name, Measured& out) {
     const auto side = [&](TrackKind kind, const Expr& end, const char* comparison, const std::string& wish) {
       // A row that may be missing counts where that makes the bound wider.
       const Expr row = same(firm(value, end), end)
                            ? end
                            : sql::when(sql::compare(end, comparison, sql::integer(0)), end, firm(value, end));
-      return tracks_.add(kind, sql::coalesce(sql::aggregate("sum", row), zero_of(row.type.widened())), wish);
+      out.row_sum = sql::aggregate("sum", row);
+      return tracks_.add(kind, sql::coalesce(out.row_sum, zero_of(row.type.widened())), wish);
     };
     return {side(TrackKind::SumLow, value.low, "<", name + " least"),
             side(TrackKind::SumHigh, value.high, ">", name + " most")};
@@ -207,8 +209,8 @@ class GroupingPlanner {
 
   /// Between the least and the greatest row, and between the quotients of the ends of sum and count.
   void average(const Range& value, const std::string& name, Measured& out) {
-    const auto [sum_low, sum_high] = sum(value, name + " sum");
-    const auto [count_low, count_high] = count(value, name + " count");
+    const auto [sum_low, sum_high] = sum(value, name + " sum", out);
+    const auto [count_low, count_high] = count(value, name + " count", out);
     const Expr fewest = sql::greatest({count_low, sql::integer(1)});
     const auto end = [&](const Expr& total, const char* comparison, TrackKind kind, const Expr& row) {
       const Expr edge = tracks_.add(kind, sql::aggregate(kind == TrackKind::Min ? "min" : "max", row),
@@ -241,19 +243,19 @@ class GroupingPlanner {
     if (measure.aggregate.distinct) {
       count_distinct(measure, out);
     } else if (function == "count" || function == "sum") {
-      std::tie(out.low, out.high) = function == "sum" ? sum(value, name) : count(value, name);
+      std::tie(out.low, out.high) = function == "sum" ? sum(value, name, out) : count(value, name, out);
       const bool promised = out.promised.low && out.promised.high;
       if (measure.judged)
         reached = proven(promised, function == "sum" && promised ? none_negative(factors, name) : sql::boolean(true));
     } else if (function == "avg") {
       average(value, name, out);
     } else {
+      out.row_best = sql::aggregate(function, maximum ? value.high : value.low);
       const Expr worst = sql::aggregate(function, firm(value, maximum ? value.low : value.high));
       (maximum ? out.low : out.high) =
           tracks_.add(maximum ? TrackKind::SureMax : TrackKind::SureMin, worst, name + " worst");
       (maximum ? out.high : out.low) =
-          tracks_.add(maximum ? TrackKind::Max : TrackKind::Min,
-                      sql::aggregate(function, maximum ? value.high : value.low), name + " best");
+          tracks_.add(maximum ? TrackKind::Max : TrackKind::Min, out.row_best, name + " best");
       if (measure.detailed)
         out.edge =
             tracks_.add(maximum ? TrackKind::Min : TrackKind::Max,

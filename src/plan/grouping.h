@@ -29,6 +29,10 @@ struct Measured {
   Expr some;
   /// For max, the least value of any row; for min, the greatest.
   Expr edge;
+  /// For the solver: those that the lineage has of the sum of a row's values, their number, and the best of them.
+  Expr row_sum;
+  Expr row_count;
+  Expr row_best;
   /// For count(DISTINCT): the lineage by the keys and then the value.
   std::optional<Lineage> by_value;
   /// What the attack graph promises.

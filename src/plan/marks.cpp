@@ -1,5 +1,6 @@
 #include "plan/marks.h"
 
+#include "base/text.h"
 #include "semiring/all.h"
 #include "syntax/build.h"
 
@@ -117,6 +118,45 @@ Select Marking::other_rows(const std::optional<Source>& keys, bool anti_join) co
         sql::negate(sql::exists(sql::select({{sql::integer(1), "one"}}, aliased(*keys, "k"), same_key("t", "k"))));
   }
   return result;
+}
+
+Select Marking::stats(const Source& keys, const Source& facts) const {
+  const auto count_where = [](Expr condition) {
+    return sql::aggregate("count", sql::when(std::move(condition), sql::integer(1)));
+  };
+  const auto mark = [](const char* table, const char* name) { return sql::column(table, name, Type::bigint()); };
+  std::vector<Expr> nulls;
+  for (const Expr& column : sql::columns(key_fields())) nulls.push_back(sql::is_null(column));
+  Select all = rows();
+  all.items = {{sql::count_rows(), "all_rows"}, {count_where(sql::any_of(std::move(nulls))), "null_keys"}};
+  const Select repeated =
+      sql::select({{sql::count_rows(), "repeated_keys"},
+                   {sql::cast(sql::aggregate("sum", mark("", kSize)), Type::bigint()), "repeated_rows"}},
+                  keys);
+  // Each rival is compared with the first of its block.
+  Select rivals = sql::select({{count_where(sql::equal(mark("f", kFact), mark("f", kBlock))), "conflicts"},
+                               {sql::count_rows(), "rivals"},
+                               {sql::aggregate("max", mark("f", kSize)), "largest"}},
+                              sql::join(aliased(facts, "f"), Source::Join::Inner, aliased(facts, "g"),
+                                        sql::equal(mark("f", kBlock), mark("g", kFact))));
+  for (const Field& field : fact_fields()) {
+    const Expr differs = sql::negate(
+        sql::not_distinct(sql::column("f", field.name, field.type), sql::column("g", field.name, field.type)));
+    rivals.items.push_back({count_where(differs), concat("differing_", rivals.items.size())});
+  }
+  const std::vector<Item> items = sql::pass(sql::fields_of(joined(joined(all.items, repeated.items), rivals.items)));
+  const Source both = sql::join(sql::subquery(all, "a"), Source::Join::Inner, sql::subquery(repeated, "b"), {});
+  return sql::select(items, sql::join(both, Source::Join::Inner, sql::subquery(rivals, "c"), {}));
+}
+
+MarkStats Marking::stats_from(const Row& row) const {
+  std::size_t next = 0;
+  const auto number = [&] { return row[next++].is_null() ? 0 : std::stoll(row[next - 1].text); };
+  MarkStats stats{number(), number(), number(), number(), number(), number(), number()};
+  for (const Field& field : fact_fields()) {
+    if (number() > 0) stats.disagreeing.push_back(field.name);
+  }
+  return stats;
 }
 
 Select Marking::bad_weights() const {

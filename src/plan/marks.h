@@ -7,6 +7,7 @@
 
 #include "query/table.h"
 #include "surebound/query.h"
+#include "surebound/value.h"
 
 namespace surebound {
 
@@ -20,9 +21,9 @@ constexpr const char* kWeight = "__sb_weight";
 struct MarkStats {
   long long rows = 0;
   long long null_keys = 0;
-  /// The rows that share their key with another, and those keys.
-  long long repeated_rows = 0;
+  /// The keys that several rows have, be they copies or rivals, and those rows.
   long long repeated_keys = 0;
+  long long repeated_rows = 0;
   long long conflicts = 0;
   long long rivals = 0;
   long long largest_block = 0;
@@ -64,6 +65,9 @@ class Marking {
   Select repeated_facts(const Source& keys) const;
   /// All other rows, as `marked_fields`. ANTI JOIN is faster than NOT EXISTS, where the engine has it.
   Select other_rows(const std::optional<Source>& keys, bool anti_join) const;
+  /// One row, which `stats_from` reads.
+  Select stats(const Source& keys, const Source& facts) const;
+  MarkStats stats_from(const Row& row) const;
   /// The rows whose weight is NULL or out of range: the weight, then the key or else the first column.
   Select bad_weights() const;
 

@@ -1,0 +1,81 @@
+// Database::check and Database::conflicts.
+#include "answer/session.h"
+#include "base/text.h"
+#include "plan/planner.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+/// The tables' columns, each name once. Where two tables give a name different types, it is text.
+std::vector<Field> merged_fields(const std::vector<TablePtr>& tables) {
+  std::vector<Field> fields;
+  for (const TablePtr& table : tables) {
+    for (const Field& field : table->fields) {
+      const int known = find_field(fields, field.name);
+      if (known < 0) fields.push_back(field);
+      if (known >= 0 && fields[known].type != field.type) fields[known].type = Type::text();
+    }
+  }
+  return fields;
+}
+
+}  // namespace
+
+std::vector<TableSummary> Database::check() {
+  return state_->run([&] {
+    Session session(*state_, {});
+    std::vector<TableSummary> summaries;
+    for (const TablePtr& table : session.keyed_tables()) summaries.push_back(session.summary(*table));
+    session.check_files();
+    return summaries;
+  });
+}
+
+Rows Database::conflicts() {
+  return state_->run([&] {
+    Session session(*state_, {});
+    const std::vector<TablePtr> tables = session.keyed_tables();
+    const std::vector<Field> fields = merged_fields(tables);
+    std::vector<Column> columns =
+        columns_of(joined<Field>({{"_table", Type::text()}, {"_conflict", Type::bigint()}}, fields));
+    for (std::size_t i = 2; i < columns.size(); ++i) {
+      while (same_name(columns[i].name, "_table") || same_name(columns[i].name, "_conflict")) columns[i].name += "_1";
+    }
+    if (tables.empty()) return Rows(columns, {});
+
+    Program program;
+    for (const TablePtr& table : tables) program.reserve(table->path.back());
+    Planner planner(program, session.marks(), {}, {});
+    Runner runner = session.runner(program);
+    std::vector<Select> parts;
+    for (const TablePtr& table : tables) {
+      const Step rivals = program.add("rivals", sql::select(sql::pass(Marking(*table, {}).marked_fields()),
+                                                            planner.scan(table, Planner::Part::Marked, "t")));
+      runner.reach(rivals);
+      std::vector<Item> items = {{sql::text(table->name), "__sb_table"},
+                                 {sql::integer(parts.size()), "__sb_place"},
+                                 {rivals.column(kBlock), kBlock},
+                                 {rivals.column(kFact), kFact}};
+      for (const Field& field : fields) {
+        const int own = find_field(table->fields, field.name);
+        const Expr value =
+            own < 0 ? sql::null()
+                    : rivals.column(static_cast<std::size_t>(own) == table->weight ? kWeight : table->fields[own].name);
+        items.push_back({sql::cast(value, field.type), field.name});
+      }
+      parts.push_back(sql::select(std::move(items), rivals.source()));
+    }
+    const Step all = program.add("all rivals", sql::union_all(std::move(parts)));
+    const Expr number = sql::window("dense_rank", {}, {}, {{all.column("__sb_place")}, {all.column(kBlock)}});
+    Select listed = sql::select(
+        joined<Item>({{all.column("__sb_table"), "__sb_table"}, {number, "__sb_conflict"}}, sql::pass(fields)),
+        all.source());
+    listed.order = {{all.column("__sb_place")}, {all.column(kFact)}};
+    std::unique_ptr<Rows::Source> source = session.rows(runner.local(std::move(listed)), std::move(columns));
+    source->start();
+    return Rows(std::move(source));
+  });
+}
+
+}  // namespace surebound

@@ -1,0 +1,57 @@
+#include "answer/prepared.h"
+
+#include "base/text.h"
+#include "semiring/all.h"
+
+namespace surebound {
+namespace {
+
+const QueryOptions& checked(const QueryOptions& options) {
+  if (!(options.time_limit >= 0)) throw Error(ErrorCode::Usage, "the time limit must be zero or more seconds");
+  for (const std::string& name : options.without) {
+    if (has(switch_names(), name) || !Switches::without({name}).attack_order) continue;
+    throw Error(ErrorCode::Usage, concat("there is no plan or method ", in_quotes(name), " to switch off"),
+                near_names(name, switch_names()));
+  }
+  return options;
+}
+
+}  // namespace
+
+Prepared::Prepared(Database::State& state, const Query& asked, const QueryOptions& given)
+    : options(checked(given)),
+      session(state, semiring_of(asked)),
+      query(session.bind(asked)),
+      plan(plan_query(query, session.marks(),
+                      {Switches::without(options.without), options.certain_only, options.compare})),
+      runner(session.runner(plan.program)) {
+  for (const std::string& note : plan.notes) session.control().note(note);
+}
+
+void Prepared::store_lines() {
+  const ProgressStep step(session.control(), "joining and folding");
+  const Grouping& grouping = plan.grouping;
+  runner.store_kept(options.solver);
+  // Where the attack graph promises too little, the solver is sure to be needed, and the join should not run twice.
+  const bool promised = grouping.promised.low &&
+                        !has_any(grouping.measured, [](const Measured& measured) { return !measured.promised.high; });
+  if (options.solver && !promised && !grouping.children_first && grouping.joined.slots.size() > 1)
+    runner.keep(grouping.lineage.step);
+  runner.store(plan.lines);
+}
+
+Answer Prepared::answer() {
+  std::unique_ptr<Rows::Source> source = session.rows(runner.local(plan.result), plan.columns);
+  for (std::size_t i = 0; query.semiring && traits_of(*query.semiring).reversed() && i < plan.columns.size(); ++i) {
+    if (plan.columns[i].range.empty()) continue;
+    source->infinite.push_back(i);
+    source->columns[i].type = "DOUBLE";
+  }
+  Answer answer{Rows(std::move(source))};
+  for (const TablePtr& table : query.tables) {
+    if (table->keyed()) answer.tables.push_back(session.summary(*table));
+  }
+  return answer;
+}
+
+}  // namespace surebound

@@ -1,0 +1,27 @@
+// A query that is bound, its tables marked, and planned; nothing of the plan has run yet.
+#pragma once
+
+#include "answer/session.h"
+#include "plan/plan.h"
+
+namespace surebound {
+
+struct Prepared {
+  /// To be made inside Database::State::run.
+  Prepared(Database::State& state, const Query& asked, const QueryOptions& given);
+  Prepared(const Prepared&) = delete;
+  Prepared& operator=(const Prepared&) = delete;
+
+  /// Computes Plan::lines into a table, and with it what the solver may read again.
+  void store_lines();
+  /// The result, from the lines as they now are.
+  Answer answer();
+
+  QueryOptions options;
+  Session session;
+  BoundQuery query;
+  Plan plan;
+  Runner runner;
+};
+
+}  // namespace surebound

@@ -1,0 +1,115 @@
+#include "answer/rows_source.h"
+#include "base/lists.h"
+#include "base/text.h"
+#include "engine/store.h"
+#include "sql/quote.h"
+
+namespace surebound {
+namespace {
+
+/// The source's statement, with each column passed through `change`, which gets its name and index.
+std::string with_columns(const Rows::Source& source,
+                         const std::function<std::string(const std::string&, std::size_t)>& change) {
+  std::vector<std::string> names;
+  std::vector<std::string> items;
+  for (std::size_t i = 0; i < source.columns.size(); ++i) {
+    names.push_back(concat("c", i));
+    items.push_back(concat(change("result." + names.back(), i), " AS ", quote_name(source.columns[i].name)));
+  }
+  return concat("SELECT ", join(items, ", "), " FROM (", source.sql, ") AS result(", join(names, ", "), ")");
+}
+
+}  // namespace
+
+std::string Rows::Source::typed_sql() const {
+  return with_columns(*this, [&](const std::string& column, std::size_t i) {
+    if (has(infinite, i)) return concat("coalesce(CAST(", column, " AS DOUBLE), CAST('Infinity' AS DOUBLE))");
+    return concat("CAST(", column, " AS ", columns[i].type == "HUGEINT" ? "DECIMAL(38,0)" : columns[i].type, ")");
+  });
+}
+
+void Rows::Source::start() {
+  if (result) return;
+  const std::string readable = with_columns(*this, [&](const std::string& column, std::size_t i) {
+    const std::string text = concat("CAST(", column, " AS VARCHAR)");
+    if (columns[i].type.starts_with("TIMESTAMP") && !columns[i].type.ends_with("]"))
+      return concat("regexp_replace(", text, ", '([0-9]) ([0-9])', '\\1T\\2')");
+    return duck::is_readable(Type::named(columns[i].type)) ? column : text;
+  });
+  result = streams ? connection->stream(readable) : connection->run(readable);
+  chunk = result->next();
+  next_in_chunk = 0;
+  check_unchanged(tables);
+}
+
+Rows::Rows(std::unique_ptr<Source> source) : source_(std::move(source)) {}
+
+Rows::Rows(const std::vector<Column>& columns, const std::vector<Row>& rows) : source_(std::make_unique<Source>()) {
+  source_->columns = columns;
+  source_->connection =
+      std::make_shared<duck::Connection>(std::make_shared<duck::Instance>(std::make_shared<Control>(), 1, ""));
+  std::vector<std::string> definitions;
+  std::vector<std::string> casts;
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    definitions.push_back(concat("c", i, " VARCHAR"));
+    casts.push_back(concat("CAST(c", i, " AS ", columns[i].type, ")"));
+  }
+  source_->connection->run(concat("CREATE TABLE given (", join(definitions, ", "), ")"));
+  duck::Appender appender(*source_->connection, "given");
+  for (const Row& row : rows) {
+    for (const Value& value : row) value.is_null() ? appender.add_null() : appender.add_text(value.text);
+    appender.end_row();
+  }
+  appender.finish();
+  source_->sql = concat("SELECT ", join(casts, ", "), " FROM given");
+}
+
+Rows::Rows(Rows&&) noexcept = default;
+Rows& Rows::operator=(Rows&&) noexcept = default;
+Rows::~Rows() = default;
+
+const std::vector<Column>& Rows::columns() const { return source_->columns; }
+
+bool Rows::next(Row& row) {
+  Source& source = *source_;
+  source.start();
+  while (source.chunk && source.next_in_chunk == source.chunk->size()) {
+    source.connection->control().check();
+    source.chunk = source.result->next();
+    source.next_in_chunk = 0;
+  }
+  if (!source.chunk) return false;
+  row.resize(source.columns.size());
+  for (std::size_t i = 0; i < row.size(); ++i) row[i] = source.chunk->value(i, source.next_in_chunk);
+  for (const std::size_t i : source.infinite) {
+    if (row[i].is_null()) row[i] = {Value::Kind::Number, "Infinity"};
+  }
+  ++source.next_in_chunk;
+  ++source.position;
+  return true;
+}
+
+std::vector<Row> Rows::all() {
+  std::vector<Row> rows;
+  for (Row row; next(row);) rows.push_back(row);
+  return rows;
+}
+
+void Rows::save_parquet(const std::string& path, long long limit) {
+  Source& source = *source_;
+  if (source.streams && source.chunk) {
+    // The next statement ends the stream, and a second run might order the rows otherwise.
+    if (source.position > 0)
+      throw Error(ErrorCode::Usage, "rows cannot be saved while they are partly read",
+                  "save them first, or read them to the end");
+    source.chunk.reset();
+    source.result.reset();
+  }
+  PendingFile file(path);
+  source.connection->run(concat("COPY (", source.typed_sql(), limit < 0 ? "" : concat(" LIMIT ", limit), ") TO ",
+                                quote_text(file.path().string()), " (FORMAT parquet)"));
+  check_unchanged(source.tables);
+  file.commit();
+}
+
+}  // namespace surebound

@@ -1,0 +1,149 @@
+#include "answer/session.h"
+
+#include "base/text.h"
+#include "query/bind.h"
+#include "semiring/all.h"
+#include "syntax/build.h"
+
+namespace surebound {
+
+std::optional<Semiring> semiring_of(const Query& query) {
+  return query.language == Query::Language::Rule ? query.semiring.value_or(Semiring::Boolean) : query.semiring;
+}
+
+std::vector<Column> columns_of(const std::vector<Field>& fields) {
+  std::vector<Column> columns;
+  for (const Field& field : fields) columns.push_back({field.name, field.type.name});
+  return columns;
+}
+
+Session::Session(Database::State& state, std::optional<Semiring> semiring)
+    : state_(state),
+      semiring_(semiring),
+      connection_(std::make_shared<duck::Connection>(state.instance)),
+      grammar_(*connection_) {}
+
+TablePtr Session::table(const std::vector<std::string>& path, Position position,
+                        std::optional<std::size_t> key_length) {
+  const std::string name = join(path, ".");
+  if (const auto known = tables_.find(lower(name)); known != tables_.end()) return known->second->table;
+  std::vector<std::string> names;
+  for (const TableSettings& table : settings().tables) {
+    names.push_back(table.name);
+    if (same_name(table.name, name))
+      return (tables_[lower(name)] = state_.store.table(table, {key_length, semiring_, join_columns_[lower(name)]}))
+          ->table;
+  }
+  throw Error(ErrorCode::Query, concat("there is no table ", in_quotes(name)),
+              names.empty() ? "name its file with --table NAME=PATH" : near_names(name, names), position);
+}
+
+std::vector<StoredTablePtr> Session::stored_tables() const {
+  std::vector<StoredTablePtr> tables;
+  for (const auto& [name, stored] : tables_) tables.push_back(stored);
+  return tables;
+}
+
+BoundQuery Session::bind(const Query& query, bool marked) {
+  const bool is_rule = query.language == Query::Language::Rule;
+  const std::vector<Rule> rules = is_rule ? parse_rules(query.text) : std::vector<Rule>{};
+  const Select select = is_rule ? Select{} : parse_sql(query.text, grammar_);
+  // Only binding tells which columns are joined on, and a file may have to be read again to keep their spellings apart.
+  for (;; tables_.clear()) {
+    BoundQuery bound =
+        is_rule ? bind_rules(rules, *semiring_, *this, grammar_) : bind_sql(select, semiring_, *this, grammar_);
+    bool again = false;
+    for (const auto& [table, column] : bound.join_columns) {
+      const auto stored = tables_.find(lower(table->name));
+      const std::size_t field = find_field(table->fields, column);
+      if (stored == tables_.end() || field >= stored->second->respelled.size() || !stored->second->respelled[field] ||
+          table->in_key(field))
+        continue;
+      again = join_columns_[stored->first].insert(lower(column)).second || again;
+    }
+    if (!is_rule && !has_any(bound.tables, [](const TablePtr& table) { return table->keyed(); })) {
+      throw Error(ErrorCode::Usage,
+                  "none of the query's tables has a key, so its bounds would only repeat the plain answer",
+                  "say what should be unique with --key TABLE=COLUMN");
+    }
+    if (again || (marked && mark())) continue;
+    give_notes();
+    for (const std::string& note : bound.notes) control().note(note);
+    return bound;
+  }
+}
+
+std::vector<TablePtr> Session::keyed_tables() {
+  for (;; tables_.clear()) {
+    std::vector<TablePtr> tables;
+    for (const TableSettings& settings : this->settings().tables) {
+      if (!settings.key.empty()) tables.push_back(table({settings.name}, {}));
+    }
+    if (mark()) continue;
+    give_notes();
+    return tables;
+  }
+}
+
+void Session::check_weights(const Table& table) {
+  if (!table.weight || !semiring_) return;
+  const Field& weight = table.fields[*table.weight];
+  Select bad = Marking(table, semiring_).bad_weights();
+  // Of a column of text, the value to name is one that made it so.
+  const Expr number{.kind = Expr::Kind::Cast, .name = "try_cast", .args = {bad.items[0].expr}, .type = Type::real()};
+  if (weight.type.kind == Type::Kind::Text && !table.remarks.empty()) bad.order = {{sql::not_null(number)}};
+  bad.limit = 1;
+  Program program;
+  program.reserve(table.path.back());
+  for (const Row& row : runner(program).rows(bad)) {
+    const auto shown = [](const Value& value) {
+      return value.is_null() ? "NULL" : value.kind == Value::Kind::Text ? in_quotes(value.text) : value.text;
+    };
+    std::vector<std::string> key;
+    for (std::size_t i = 1; i < row.size(); ++i)
+      key.push_back(concat(printable(bad.items[i].alias), " = ", shown(row[i])));
+    throw Error(ErrorCode::Input,
+                concat("the weight ", in_quotes(weight.name), " of ", in_quotes(table.name), " is ", shown(row[0]),
+                       " in the row with ", join(key, ", ")),
+                concat("under ", name_of(*semiring_), ", a weight is ", traits_of(*semiring_).values));
+  }
+}
+
+bool Session::mark() {
+  for (const auto& [name, stored] : tables_) {
+    if (!stored->marks && !stored->cached) check_weights(*stored->table);
+  }
+  if (state_.store.finish(stored_tables())) return true;
+  for (const auto& [name, stored] : tables_) {
+    if (stored->marks) marks_[stored->table.get()] = *stored->marks;
+  }
+  return false;
+}
+
+void Session::give_notes() {
+  for (const auto& [name, stored] : tables_) {
+    for (const std::string& note : stored->notes) control().note(note);
+    const long long null_keys = stored->marks ? stored->marks->stats.null_keys : 0;
+    if (null_keys == 0) continue;
+    control().note(concat(in_quotes(stored->table->name), " has ", counted(null_keys, "row"),
+                          " with NULL in the key; such rows conflict with nothing, and always stand"));
+  }
+}
+
+TableSummary Session::summary(const Table& table) {
+  const MarkStats& stats = marks_.at(&table).stats;
+  TableSummary summary{table.name,      field_names(Marking(table, {}).key_fields()),
+                       stats.rows,      stats.rows - stats.null_keys - stats.repeated_rows + stats.repeated_keys,
+                       stats.conflicts, stats.rivals,
+                       stats.null_keys, stats.disagreeing};
+  if (has(summary.disagreeing, kWeight)) summary.disagreeing.pop_back();
+  return summary;
+}
+
+std::unique_ptr<Rows::Source> Session::rows(std::string sql, std::vector<Column> columns) const {
+  return std::make_unique<Rows::Source>(Rows::Source{std::move(columns), stored_tables(), connection_, std::move(sql)});
+}
+
+void Session::check_files() const { check_unchanged(stored_tables()); }
+
+}  // namespace surebound

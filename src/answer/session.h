@@ -1,0 +1,61 @@
+// One call of a Database: its connection, and the tables as this call sees them.
+#pragma once
+
+#include "answer/rows_source.h"
+#include "answer/state.h"
+#include "duck/grammar.h"
+#include "engine/runner.h"
+#include "query/model.h"
+
+namespace surebound {
+
+class Session : public Catalog {
+ public:
+  Session(Database::State& state, std::optional<Semiring> semiring);
+
+  TablePtr table(const std::vector<std::string>& path, Position position,
+                 std::optional<std::size_t> key_length = {}) override;
+  bool runs_duckdb_sql() const override { return true; }
+
+  /// Parses and binds. With `marked`, the query's tables are then made ready as by `mark`.
+  BoundQuery bind(const Query& query, bool marked = true);
+  /// Every table that the settings give a key, marked.
+  std::vector<TablePtr> keyed_tables();
+  /// Checks the weights and finds the conflicts of the tables asked for so far. True if they have moved to the cache,
+  /// and so must be asked for again.
+  bool mark();
+  /// Throws unless every weight of the table is one of the semiring's values.
+  void check_weights(const Table& table);
+  /// Passes on what the loader and the marking have to say about the tables asked for so far.
+  void give_notes();
+
+  const MarkMap& marks() const { return marks_; }
+  TableSummary summary(const Table& table);
+  std::optional<Semiring> semiring() const { return semiring_; }
+  Control& control() const { return *state_.control; }
+  const Settings& settings() const { return state_.settings; }
+  duck::Connection& connection() const { return *connection_; }
+  Runner runner(Program& program) const { return {connection_, program}; }
+  /// The rows of a statement that is local to this call's connection.
+  std::unique_ptr<Rows::Source> rows(std::string sql, std::vector<Column> columns) const;
+  /// Throws if a file has changed under the call.
+  void check_files() const;
+
+ private:
+  std::vector<StoredTablePtr> stored_tables() const;
+
+  Database::State& state_;
+  std::optional<Semiring> semiring_;
+  std::shared_ptr<duck::Connection> connection_;
+  duck::EngineGrammar grammar_;
+  /// Both by the table's name, in lower case.
+  std::map<std::string, StoredTablePtr> tables_;
+  std::map<std::string, std::set<std::string>> join_columns_;
+  MarkMap marks_;
+};
+
+/// A rule without a semiring is read under `boolean`.
+std::optional<Semiring> semiring_of(const Query& query);
+std::vector<Column> columns_of(const std::vector<Field>& fields);
+
+}  // namespace surebound

@@ -1,0 +1,37 @@
+#include "engine/runner.h"
+
+#include "base/text.h"
+#include "sql/print.h"
+
+namespace surebound {
+
+void Runner::store(const Step& step) {
+  if (stored_.contains(step.name)) return;
+  connection_->run(concat("CREATE TEMP TABLE ", quote_name(step.name), " AS ", local(all_of_step(step))));
+  stored_.insert(step.name);
+}
+
+void Runner::keep(const Step& step) { store(step); }
+
+void Runner::store_kept(bool for_solver) {
+  for (const auto& [step, when] : program_.kept()) {
+    if (for_solver || when == Program::Keep::Always) keep(step);
+  }
+}
+
+void Runner::reach(const Step& /*step*/) {}
+
+std::string Runner::local(Select body) const { return print(program_.statement(std::move(body), stored_)); }
+
+std::vector<Row> Runner::rows(Select body) {
+  const Step step = program_.add("asked", std::move(body));
+  reach(step);
+  Select readable = all_of_step(step);
+  for (Item& item : readable.items) {
+    if (!duck::is_readable(item.expr.type))
+      item.expr = {.kind = Expr::Kind::Cast, .name = "cast", .args = {item.expr}, .type = Type::text()};
+  }
+  return connection_->run(local(std::move(readable))).rows();
+}
+
+}  // namespace surebound

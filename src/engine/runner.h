@@ -1,0 +1,36 @@
+// Runs a plan's statements. Every answer is finished in the embedded engine, in temporary tables named as the steps.
+#pragma once
+
+#include "duck/connection.h"
+#include "plan/program.h"
+
+namespace surebound {
+
+class Runner {
+ public:
+  Runner(std::shared_ptr<duck::Connection> connection, Program& program)
+      : connection_(std::move(connection)), program_(program) {}
+
+  duck::Connection& connection() const { return *connection_; }
+  Program& program() const { return program_; }
+
+  /// Computes the step now, where the data is, into a temporary table that may then be changed.
+  void store(const Step& step);
+  /// Stores the step if that spares computing it again.
+  void keep(const Step& step);
+  /// Keeps the steps that the plan asks for.
+  void store_kept(bool for_solver);
+  /// Must come before a local statement reads a step that reads the user's tables.
+  void reach(const Step& step);
+  /// The text of a statement for the embedded engine.
+  std::string local(Select body) const;
+  /// The rows of a small SELECT on the user's tables.
+  std::vector<Row> rows(Select body);
+
+ private:
+  std::shared_ptr<duck::Connection> connection_;
+  Program& program_;
+  std::set<std::string> stored_;
+};
+
+}  // namespace surebound

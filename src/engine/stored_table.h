@@ -1,0 +1,52 @@
+// A table that the embedded engine holds.
+#pragma once
+
+#include "duck/connection.h"
+#include "plan/marks.h"
+
+namespace surebound {
+
+/// Undoes something in the engine, such as a CREATE TABLE, when the last result that reads it is gone.
+class Lease {
+ public:
+  Lease(std::shared_ptr<duck::Instance> instance, std::string undo)
+      : instance_(std::move(instance)), undo_(std::move(undo)) {}
+  Lease(const Lease&) = delete;
+  Lease& operator=(const Lease&) = delete;
+  ~Lease();
+
+ private:
+  std::shared_ptr<duck::Instance> instance_;
+  std::string undo_;
+};
+
+struct StoredTable {
+  TablePtr table;
+  std::optional<Semiring> semiring;
+  /// For each field: its type might be another if it were a key or join column.
+  std::vector<bool> respelled;
+  /// What the loader had to say.
+  std::vector<std::string> notes;
+  std::optional<StoredMarks> marks;
+
+  /// The path or glob, and its `file_state` when it was read.
+  std::string path;
+  std::string state;
+  /// Each query reads the files anew.
+  bool is_view = false;
+  /// All else that decides its content: first what holds for a table whatever the query, then the rest.
+  std::string settings;
+  std::string variant;
+  bool cached = false;
+  std::vector<std::shared_ptr<Lease>> leases;
+};
+
+using StoredTablePtr = std::shared_ptr<StoredTable>;
+
+/// A name that nothing else in this process has.
+std::string fresh_relation_name();
+
+/// Finds the conflicts of a keyed table, and stores its repeated keys and their facts beside it.
+void store_marks(duck::Connection& connection, StoredTable& stored);
+
+}  // namespace surebound
