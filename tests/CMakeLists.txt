@@ -1,9 +1,10 @@
 find_package(GTest REQUIRED)
+find_package(SQLite3 REQUIRED)
 
 add_library(test_support STATIC)
 surebound_sources(test_support support)
 target_include_directories(test_support PUBLIC . ../src)
-target_link_libraries(test_support PUBLIC surebound surebound::duckdb GTest::gtest)
+target_link_libraries(test_support PUBLIC surebound surebound::duckdb GTest::gtest SQLite::SQLite3)
 target_compile_definitions(test_support PUBLIC SUREBOUND_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   SUREBOUND_COMMAND="$<TARGET_FILE:surebound_cli>")
 # The tests spend their time in the library and the engine, so optimising them only slows the build.

@@ -1,0 +1,74 @@
+// Random tables and queries. Domains are tiny and keys dense, so that most joins match and most conflicts matter.
+#pragma once
+
+#include <random>
+#include <string>
+#include <vector>
+
+#include "support/oracle/case.h"
+
+namespace surebound::test {
+
+/// Gives the same numbers on every platform, which the standard distributions do not.
+class Dice {
+ public:
+  explicit Dice(unsigned seed, const std::string& salt = {}) {
+    std::vector<unsigned> words(salt.begin(), salt.end());
+    words.push_back(seed);
+    std::seed_seq sequence(words.begin(), words.end());
+    engine_.seed(sequence);
+  }
+
+  int below(std::size_t count) { return static_cast<int>(engine_() % count); }
+  int between(int low, int high) { return low + below(high - low + 1); }
+  bool chance(int percent) { return below(100) < percent; }
+  std::string pick(const std::vector<std::string>& options) { return options[below(options.size())]; }
+
+ private:
+  std::mt19937 engine_;
+};
+
+/// What a family's queries may hold beyond inner joins and simple aggregates.
+enum Construct : unsigned {
+  kSubqueries = 1U << 0U,  ///< In FROM, with or without DISTINCT.
+  kCtes = 1U << 1U,
+  kUnions = 1U << 2U,
+  kOuterJoins = 1U << 3U,
+  kExists = 1U << 4U,  ///< And IN.
+  kNotExists = 1U << 5U,
+  kNotIn = 1U << 6U,
+  kExceptIntersect = 1U << 7U,
+  kHaving = 1U << 8U,
+  kLimit = 1U << 9U,
+  kFilter = 1U << 10U,
+  kArithmetic = 1U << 11U,        ///< Expressions over aggregates.
+  kNestedAggregates = 1U << 12U,  ///< Over aggregates, and compared with.
+  kTrustedSql = 1U << 13U,        ///< A window function over a table without a key.
+};
+
+struct Family {
+  enum class Shape { Forest, SelfJoinFree, Cycle, SelfJoin, Any };
+  enum class Kind { Plain, AnnotatedSql, Rule };
+
+  std::string name;
+  Shape shape = Shape::Any;
+  Kind kind = Kind::Plain;
+  unsigned constructs = 0;
+};
+
+const std::vector<Family>& families();
+const Family& family_named(const std::string& name);
+
+/// Tables r, s, t and u, each with the integers k, a and b, an amount v and a text x, and perhaps a weight w.
+/// The key is k, or k and a; u may have none.
+struct World {
+  std::vector<CaseTable> tables;
+  std::optional<Semiring> semiring;
+  bool negative_values = false;
+  bool null_keys = false;
+};
+
+World random_world(Dice& dice, const Family& family);
+Question random_question(Dice& dice, const Family& family, const World& world);
+
+}  // namespace surebound::test

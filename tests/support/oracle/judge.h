@@ -1,0 +1,33 @@
+// Holds a result against the truth. Each function returns what is wrong, or an empty text.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "support/oracle/truth.h"
+#include "surebound/database.h"
+
+namespace surebound::test {
+
+struct Table {
+  std::vector<Column> columns;
+  std::vector<Row> rows;
+};
+
+/// What is asked beyond soundness and an honest `_exact`.
+struct Demands {
+  bool exact = false;
+  /// `_worst` and `_certain` are the true values, whatever `_exact` says.
+  bool true_worst = false;
+  /// The result should hold the certain lines alone.
+  bool certain_only = false;
+};
+
+std::string judge(const Truth& truth, const Table& result, const Demands& demands);
+
+/// Asks for the witness of one bound of one exact line, both chosen by `choice`. It must be a repair, and the plain
+/// query on it must give that bound.
+std::string judge_witness(Database& database, const std::vector<CaseTable>& tables, const Query& query,
+                          const Truth& truth, const Table& result, Evaluator evaluator, unsigned choice);
+
+}  // namespace surebound::test

@@ -1,0 +1,178 @@
+#include <algorithm>
+
+#include "base/text.h"
+#include "support/oracle/generator.h"
+
+namespace surebound::test {
+namespace {
+
+/// A table's conflicts allow about this many repairs, so that four tables stay within a few hundred.
+constexpr int kRepairsPerTable = 6;
+constexpr std::size_t kAmountColumn = 3;
+constexpr std::size_t kTextColumn = 4;
+constexpr std::size_t kWeightColumn = 5;
+
+/// Fractions are quarters, which floating point holds exactly.
+class TableMaker {
+ public:
+  TableMaker(Dice& dice, const World& world, int domain, bool nulls)
+      : dice_(dice), world_(world), domain_(domain), nulls_(nulls) {}
+
+  CaseTable make(const std::string& name, bool keyed, bool weighted) {
+    const std::string amount = dice_.pick({"INTEGER", "INTEGER", "BIGINT", "DECIMAL(9,2)", "DECIMAL(9,2)", "DOUBLE"});
+    table_ = {.name = name,
+              .fields = {{"k", Type::integer()},
+                         {"a", Type::integer()},
+                         {"b", Type::integer()},
+                         {"v", Type::named(amount)},
+                         {"x", Type::text()}}};
+    if (weighted) {
+      table_.weight = "w";
+      table_.fields.push_back({"w", Type::named(weight_type())});
+    }
+    if (keyed) table_.key = dice_.chance(20) ? std::vector<std::string>{"k", "a"} : std::vector<std::string>{"k"};
+    if (!dice_.chance(2)) add_blocks();
+    for (int i = world_.null_keys && keyed ? dice_.below(3) : 0; i > 0; --i) {
+      Row row = random_row();
+      row[dice_.below(table_.key.size())] = {};
+      add(row);
+    }
+    for (std::size_t i = table_.rows.size(); i > 1; --i) std::swap(table_.rows[i - 1], table_.rows[dice_.below(i)]);
+    return table_;
+  }
+
+ private:
+  std::string weight_type() {
+    if (world_.semiring == Semiring::Boolean) return "BOOLEAN";
+    const bool whole = world_.semiring == Semiring::Bag || world_.semiring == Semiring::Tropical;
+    return whole && dice_.chance(50) ? "INTEGER" : dice_.pick({"DECIMAL(9,2)", "DOUBLE"});
+  }
+
+  Value random_weight() {
+    const Type& type = table_.fields[kWeightColumn].type;
+    const bool zero = dice_.chance(7);
+    if (world_.semiring == Semiring::Boolean) return {Value::Kind::Boolean, zero ? "false" : "true"};
+    if (zero && world_.semiring == Semiring::Tropical && type.kind == Type::Kind::Float) {
+      return {Value::Kind::Number, "Infinity"};
+    }
+    if (zero) return number_value(0);
+    if (world_.semiring == Semiring::Viterbi || world_.semiring == Semiring::Fuzzy) {
+      return number_value(dice_.between(1, 4) / 4.0);
+    }
+    return number_value(type.kind == Type::Kind::Integer ? dice_.between(1, 5) : dice_.between(1, 12) / 4.0);
+  }
+
+  Value random_cell(std::size_t column) {
+    if (column == kWeightColumn) return random_weight();
+    if (column >= table_.key.size() && nulls_ && dice_.chance(9)) return {};
+    if (column == kTextColumn) return {Value::Kind::Text, dice_.pick({"p", "p", "p", "q", "q", "P", "o'k"})};
+    if (column != kAmountColumn) return number_value(dice_.between(1, domain_));
+    const int units = dice_.between(world_.negative_values ? -6 : 0, 9);
+    return number_value(table_.fields[column].type.kind == Type::Kind::Integer ? units : units * 0.75);
+  }
+
+  Row random_row() {
+    Row row;
+    for (std::size_t column = 0; column < table_.fields.size(); ++column) row.push_back(random_cell(column));
+    return row;
+  }
+
+  /// Now and then with a copy, which may have another weight.
+  void add(Row row) {
+    table_.rows.push_back(row);
+    if (!dice_.chance(8)) return;
+    if (!table_.weight.empty()) row.back() = random_weight();
+    table_.rows.push_back(row);
+  }
+
+  void add_blocks() {
+    // Rivals that differ in few columns leave the table clean for some queries.
+    std::vector<std::size_t> disputed;
+    for (std::size_t column = table_.key.size(); column < table_.fields.size(); ++column) {
+      if (dice_.chance(75)) disputed.push_back(column);
+    }
+    int repairs = 1;
+    const bool composite = table_.key.size() == 2;
+    const int keys = composite ? domain_ * domain_ : domain_;
+    const int first = dice_.below(keys);
+    for (int i = 0; i < keys; ++i) {
+      if (dice_.chance(keys > 4 ? 30 : 6)) continue;
+      const int key = (first + i) % keys;
+      Row row = random_row();
+      row[0] = number_value(key % domain_ + 1);
+      if (composite) row[1] = number_value(1 + (key - key % domain_) / static_cast<double>(domain_));
+      add(row);
+      const int size = dice_.chance(35) ? 1 : dice_.chance(80) ? 2 : 3;
+      if (repairs * size > kRepairsPerTable) continue;
+      repairs *= size;
+      for (int rival = 1; rival < size; ++rival) {
+        for (const std::size_t column : disputed) row[column] = random_cell(column);
+        add(row);
+      }
+    }
+  }
+
+  Dice& dice_;
+  const World& world_;
+  int domain_;
+  bool nulls_;
+  CaseTable table_;
+};
+
+}  // namespace
+
+World random_world(Dice& dice, const Family& family) {
+  World world;
+  if (family.kind != Family::Kind::Plain) world.semiring = static_cast<Semiring>(dice.below(6) % 5);
+  world.negative_values = dice.chance(family.shape == Family::Shape::Forest ? 15 : 35);
+  world.null_keys = dice.chance(25);
+  const int domain = dice.between(2, 3);
+  TableMaker maker(dice, world, domain, dice.chance(50));
+  for (const std::string name : {"r", "s", "t", "u"}) {
+    const bool keyed = name != "u" || ((family.constructs & kTrustedSql) == 0 && dice.chance(40));
+    world.tables.push_back(maker.make(name, keyed, world.semiring && dice.chance(80)));
+  }
+  return world;
+}
+
+const std::vector<Family>& families() {
+  using Shape = Family::Shape;
+  using Kind = Family::Kind;
+  constexpr unsigned kExactOnes =
+      kSubqueries | kCtes | kUnions | kOuterJoins | kExists | kNotExists | kNotIn | kExceptIntersect | kFilter;
+  static const std::vector<Family> kFamilies = {
+      {"forests", Shape::Forest},
+      {"joins", Shape::SelfJoinFree},
+      {"cycles", Shape::Cycle},
+      {"self_joins", Shape::SelfJoin},
+      {"rule_forests", Shape::Forest, Kind::Rule},
+      {"rules", Shape::SelfJoinFree, Kind::Rule},
+      {"rule_cycles", Shape::Cycle, Kind::Rule},
+      {"rule_unions", Shape::Any, Kind::Rule, kUnions},
+      {"semiring_sql", Shape::Any, Kind::AnnotatedSql},
+      {"semiring_unions", Shape::Any, Kind::AnnotatedSql, kUnions},
+      {"subqueries", Shape::Any, Kind::Plain, kSubqueries},
+      {"ctes", Shape::Any, Kind::Plain, kCtes},
+      {"unions", Shape::Any, Kind::Plain, kUnions},
+      {"outer_joins", Shape::Any, Kind::Plain, kOuterJoins},
+      {"exists", Shape::Any, Kind::Plain, kExists},
+      {"not_exists", Shape::Any, Kind::Plain, kNotExists},
+      {"not_in", Shape::Any, Kind::Plain, kNotIn},
+      {"except_intersect", Shape::Any, Kind::Plain, kExceptIntersect},
+      {"having", Shape::Any, Kind::Plain, kHaving},
+      {"limit", Shape::Any, Kind::Plain, kLimit},
+      {"filter", Shape::Any, Kind::Plain, kFilter},
+      {"arithmetic", Shape::Any, Kind::Plain, kArithmetic},
+      {"nested_aggregates", Shape::Any, Kind::Plain, kNestedAggregates},
+      {"trusted_sql", Shape::Any, Kind::Plain, kTrustedSql},
+      {"combined_exact", Shape::Any, Kind::Plain, kExactOnes | kHaving},
+      {"combined_all", Shape::Any, Kind::Plain, kExactOnes | kHaving | kLimit | kArithmetic | kNestedAggregates},
+  };
+  return kFamilies;
+}
+
+const Family& family_named(const std::string& name) {
+  return families().at(std::ranges::find(families(), name, &Family::name) - families().begin());
+}
+
+}  // namespace surebound::test
