@@ -1,0 +1,157 @@
+#include "call.h"
+
+#include <unistd.h>
+
+#include <charconv>
+#include <filesystem>
+
+#include "surebound/message.h"
+
+namespace surebound::cli {
+namespace {
+
+template <typename Figure>
+Figure read_figure(const std::string& option, std::string_view text, const std::string& kind) {
+  Figure figure{};
+  const auto [stop, problem] = std::from_chars(text.begin(), text.end(), figure);
+  if (problem == std::errc() && stop == text.end() && figure >= 0) return figure;
+  throw Error(ErrorCode::Usage, "--" + option + " takes " + kind + ", zero or more, not " + in_quotes(text));
+}
+
+// A rule's head, `q(x) :-`, is no way for SQL to start.
+bool is_rule_text(const std::string& text) {
+  const std::size_t neck = text.find(":-");
+  const std::size_t open = text.find('(');
+  if (neck == std::string::npos || open > neck) return false;
+  const std::size_t after_head = text.find_first_not_of(" \t\r\n", text.find(')') + 1);
+  const std::size_t line = text.rfind('\n', open) + 1;
+  const std::size_t name = text.find_first_not_of(" \t", line);
+  return after_head == neck && text.find_first_not_of(" \t", text.find_first_of(" \t(", name)) == open;
+}
+
+}  // namespace
+
+std::vector<std::string> Call::values(const std::string& option) const {
+  return has(option) ? arguments_.at(option) : std::vector<std::string>();
+}
+
+std::vector<std::pair<std::string, std::string>> Call::pairs(const std::string& option, const std::string& form) const {
+  std::vector<std::pair<std::string, std::string>> all;
+  for (const std::string& given : values(option)) {
+    const std::size_t equals = given.find('=');
+    if (equals == std::string::npos || equals == 0)
+      throw Error(ErrorCode::Usage, "--" + option + " takes " + form + ", not " + in_quotes(given));
+    all.emplace_back(given.substr(0, equals), given.substr(equals + 1));
+  }
+  return all;
+}
+
+std::optional<double> Call::number(const std::string& option) const {
+  if (!has(option)) return std::nullopt;
+  std::string text = value(option);
+  if (option == "max-spread" && text.ends_with('%')) text.pop_back();
+  return read_figure<double>(option, text, "a number");
+}
+
+std::optional<long long> Call::count(const std::string& option) const {
+  if (!has(option)) return std::nullopt;
+  return read_figure<long long>(option, value(option), "a whole number");
+}
+
+Config& Call::config() {
+  if (config_) return *config_;
+  std::error_code unknown;
+  config_path_ = has("config")                                        ? value("config")
+                 : std::filesystem::exists("surebound.toml", unknown) ? "surebound.toml"
+                                                                      : "";
+  Config config = has("config") || !config_path_.empty() ? read_config(config_path_) : Config();
+  config.settings.on_note = [this](const std::string& note) { terminal_.note(note); };
+  config.settings.on_progress = [this](const std::string& step) { terminal_.set_progress(step); };
+  apply_source_flags(*this, config.settings);
+  config.options.certain_only = has("certain");
+  config.options.compare = has("compare");
+  config.options.without = values("without");
+  if (has("time-limit")) {
+    config.options.time_limit = *number("time-limit");
+    config.options.solver = true;
+  }
+  if (has("no-solver")) config.options.solver = false;
+  if (has("semiring")) config.semiring = semiring_named(value("semiring"));
+  if (has("max-spread")) config.max_spread = number("max-spread");
+  return config_.emplace(std::move(config));
+}
+
+Database& Call::database() {
+  if (!database_) watcher_.watch(&database_.emplace(config().settings));
+  return *database_;
+}
+
+const std::string& Call::text() {
+  if (text_) return *text_;
+  const std::size_t given = arguments_.count("") + arguments_.count("file") + arguments_.count("rule");
+  if (given != 1) {
+    throw Error(ErrorCode::Usage, given == 0 ? "no query is given" : "more than one query is given",
+                "give it in one way: as an argument in quotes, with --file, or with --rule");
+  }
+  if (!has("file")) return text_.emplace(value(has("rule") ? "rule" : ""));
+  return text_.emplace(read_text(value("file") == "-" ? "/dev/stdin" : value("file")));
+}
+
+Query Call::query() {
+  const bool rule = has("rule") || is_rule_text(text());
+  return {text(), rule ? Query::Language::Rule : Query::Language::Sql, config().semiring};
+}
+
+Target Call::target() const { return {value("of"), pairs("row", "COLUMN=VALUE")}; }
+
+OutputOptions Call::output_options(long long screenful) {
+  check_out();
+  const Screen screen = has("out") ? Screen() : screen_of(STDOUT_FILENO);
+  const std::string ending = std::filesystem::path(value("out")).extension();
+  std::string format = value("format");
+  if (format.empty() && (ending == ".csv" || ending == ".json" || ending == ".parquet")) format = ending.substr(1);
+  if (format.empty()) format = config().format;
+  if (format.empty()) format = screen.is_terminal ? "table" : "csv";
+  OutputOptions options{format_named(format), -1, has("raw"), screen.color, screen.width};
+  if (screen.is_terminal && options.format == Format::Parquet) {
+    throw Error(ErrorCode::Usage, "Parquet cannot be shown on a terminal", "give --out FILE, or redirect the output");
+  }
+  options.rows = count("rows").value_or(screen.is_terminal && options.format == Format::Table ? screenful : -1);
+  return options;
+}
+
+void Call::check_out() {
+  if (!has("out")) return;
+  const std::string out = value("out");
+  if (out.empty()) throw Error(ErrorCode::Usage, "--out names nothing");
+  refuse_source(out, config().settings);
+  for (const std::string& input : {config_path_, value("file")}) {
+    std::error_code unknown;
+    if (!std::filesystem::equivalent(out, input, unknown)) continue;
+    throw Error(ErrorCode::Usage, "will not write " + in_quotes(out) + ": this call reads it", "choose another place");
+  }
+}
+
+void Call::write(const std::function<void(const Sink&)>& write) {
+  const auto write_to = [&](const Sink& sink) {
+    write([&](std::string_view piece) {
+      Watcher::check();
+      sink(piece);
+    });
+    Watcher::check();
+  };
+  check_out();
+  if (has("out")) {
+    terminal_.set_progress("writing " + value("out"));
+    save_file(value("out"), write_to);
+    terminal_.set_progress({});
+  } else {
+    write_to([this](std::string_view piece) { terminal_.print(piece); });
+  }
+}
+
+void Call::write_text(std::string_view text) {
+  write([&](const Sink& sink) { sink(text); });
+}
+
+}  // namespace surebound::cli

@@ -1,0 +1,69 @@
+#include "command.h"
+
+#include "surebound/query.h"
+
+namespace surebound::cli {
+
+const std::vector<Command>& commands() {
+  static const std::vector<Command> all = {
+      query_command(),       //
+      check_command(),       //
+      why_command(),         //
+      witness_command(),     //
+      completion_command(),  //
+  };
+  return all;
+}
+
+OptionGroup source_options() {
+  return {"Sources",
+          {{"table",
+            "NAME=PATH",
+            "A CSV, TSV, Parquet, JSON Lines or xlsx file, or a glob; a bare PATH is named by its stem",
+            {},
+            true},
+           {"db", "TARGET", "A DuckDB or SQLite file, or a postgresql:// or sc:// URL; only read"},
+           {"key", "TABLE=COLUMN,...", "A table's key; a table without one is trusted", {}, true},
+           {"weight", "TABLE=COLUMN", "The column that holds a table's annotation under a semiring", {}, true},
+           {"null", "TEXT", "A further spelling of NULL, beside the empty cell", {}, true},
+           {"read",
+            "[TABLE.]OPTION=VALUE",
+            "How to read files: format, encoding, separator, quote, escape, decimal, dates, skip, footer, header, "
+            "sheet or text",
+            {},
+            true},
+           {"config", "FILE", "Settings as TOML; ./surebound.toml is read if present; flags win"},
+           {"cache", "FILE", "Keep loaded tables and their conflict marks between runs"},
+           {"threads", "N", "Threads to use; all cores by default"},
+           {"memory-limit", "SIZE", "Such as 4GB; beyond it the engine spills to disk"}}};
+}
+
+OptionGroup question_options() {
+  return {"Question",
+          {{"file", "FILE", "Read the query from a file, or with - from standard input"},
+           {"rule", "RULE", "A query in rule notation, such as 'q(x) :- R(x; y), S(y; z)'"},
+           {"semiring", "NAME", "Ask for _worst and _best", {"boolean", "bag", "tropical", "viterbi", "fuzzy"}}}};
+}
+
+OptionGroup solver_options() {
+  return {"Solver",
+          {{"time-limit", "SECONDS", "The solver's budget for the whole query; 60 by default"},
+           {"no-solver", "", "Leave _exact false on the lines that SQL alone cannot prove"},
+           {"without", "NAME", "Switch off a plan or a solver method", switch_names(), true}}};
+}
+
+OptionGroup target_options() {
+  return {"Range",
+          {{"of", "AGGREGATE", "The aggregate, by its name in the result"},
+           {"row", "COLUMN=VALUE", "The line, by the value of a column", {}, true}}};
+}
+
+OptionGroup row_output_options() {
+  return {"Output",
+          {{"format", "FORMAT", "By default table on a terminal, else csv", {"table", "csv", "json", "parquet"}},
+           {"out", "FILE", "Write to a file, whose ending sets the default format"},
+           {"rows", "N", "Print only the first N"},
+           {"raw", "", "In CSV, put no ' before a text that a spreadsheet would run"}}};
+}
+
+}  // namespace surebound::cli
