@@ -1,7 +1,10 @@
 #include "answer/prepared.h"
 
+#include <thread>
+
 #include "base/text.h"
 #include "semiring/all.h"
+#include "syntax/build.h"
 
 namespace surebound {
 namespace {
@@ -38,6 +41,22 @@ void Prepared::store_lines() {
   if (options.solver && !promised && !grouping.children_first && grouping.joined.slots.size() > 1)
     runner.keep(grouping.lineage.step);
   runner.store(plan.lines);
+}
+
+long long Prepared::count_lines(const Expr& condition) {
+  return runner.connection()
+      .run(runner.local(sql::select({{sql::count_rows(), "lines"}}, plan.lines.source(), condition)))
+      .integer();
+}
+
+solve::Budget Prepared::budget() const {
+  constexpr double kForEver = 1e9;
+  const std::chrono::duration<double> limit(options.solver ? std::min(options.time_limit, kForEver) : 0);
+  const int threads = session.settings().threads > 0
+                          ? session.settings().threads
+                          : static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+  return {std::chrono::steady_clock::now() + std::chrono::duration_cast<std::chrono::steady_clock::duration>(limit),
+          &session.control(), threads, options.without};
 }
 
 Answer Prepared::answer() {

@@ -3,6 +3,7 @@
 
 #include "answer/session.h"
 #include "plan/plan.h"
+#include "solve/solve.h"
 
 namespace surebound {
 
@@ -14,6 +15,10 @@ struct Prepared {
 
   /// Computes Plan::lines into a table, and with it what the solver may read again.
   void store_lines();
+  /// The number of stored lines that meet a condition.
+  long long count_lines(const Expr& condition);
+  /// The solver's budget, from now. Without the solver, its time is up at once.
+  solve::Budget budget() const;
   /// The result, from the lines as they now are.
   Answer answer();
 

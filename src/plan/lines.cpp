@@ -106,6 +106,7 @@ std::vector<Order> plan_lines(Planner& planner, const BoundQuery& query, bool ce
   Names names;
   for (const Item& item : joined(query.keys, query.aggregates)) names.reserve(item.alias);
   plan.aggregates = query.aggregates;
+  plan.total = query.total;
   for (const Item& output : query.outputs)
     plan.outputs.push_back({over_quantities(plan, output.expr, output.alias, names), output.alias});
   std::vector<Order> order = query.order;

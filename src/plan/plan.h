@@ -31,6 +31,9 @@ struct Plan {
   /// The query's outputs, over keys and quantities. Under a semiring the last is `_value`.
   std::vector<Item> outputs;
 
+  /// The one line stands whether or not the join has a row.
+  bool total = false;
+
   Step lines;
   Select result;
   std::vector<Column> columns;

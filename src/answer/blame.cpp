@@ -1,0 +1,213 @@
+#include "answer/blame.h"
+
+#include <atomic>
+#include <cmath>
+
+#include "answer/target.h"
+#include "base/text.h"
+#include "exact/swing.h"
+#include "exact/tighten.h"
+#include "semiring/all.h"
+#include "solve/context.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+using Weights = std::map<BlockId, Amount>;
+
+/// The quantities behind the target's ranges; with none shown, the aggregates of HAVING.
+std::vector<Item> blamed_quantities(const Prepared& prepared, const Target& target) {
+  std::vector<Item> quantities;
+  const auto add = [&](const Expr& node, const std::string& name) {
+    if (!has_any(quantities, [&](const Item& known) { return same(known.expr, node); }))
+      quantities.push_back({node, name});
+  };
+  for (const Item& output : target_ranges(prepared, target)) {
+    walk(output.expr, [&](const Expr& node) {
+      const Item* quantity = node.kind == Expr::Kind::Range ? quantity_named(prepared.plan, node) : nullptr;
+      if (quantity != nullptr)
+        add(quantity->expr, is_column(output.expr) ? output.alias : "the aggregate inside " + output.alias);
+    });
+  }
+  for (const Expr& condition : quantities.empty() ? prepared.query.having : std::vector<Expr>{}) {
+    walk(condition, [&](const Expr& node) {
+      if (node.kind == Expr::Kind::Range) add(node, "the aggregate in HAVING");
+    });
+  }
+  return quantities;
+}
+
+std::string meaning_of(const Prepared& prepared, const std::vector<Item>& quantities, bool one_line) {
+  const std::string held =
+      "between two repairs that differ in that key alone, among repairs at the two bounds and on a way from one to the "
+      "other";
+  const std::string summed = one_line ? "" : ", added up over the lines";
+  if (quantities.empty())
+    return concat("A key's swing is the number of lines that were seen to come or go ", held, ".");
+  if (quantities.size() > 1) {
+    return concat("A key's swing is the largest change seen in each aggregate, as a share of the width of its range, ",
+                  held, "; the shares are added up over the aggregates", one_line ? "." : " and lines.");
+  }
+  const Type& type = quantities[0].expr.type;
+  return concat("A key's swing is the largest change seen in ",
+                prepared.query.semiring ? "the annotation" : printable(quantities[0].alias),
+                type.known() && !type.is_number() ? ", in steps from one of its values to the next, " : " ", held,
+                summed, ".");
+}
+
+/// Fills in the rows of the conflicts, which are in the order of `ids`.
+void fetch_rivals(Prepared& prepared, const std::vector<BlockId>& ids, std::vector<Conflict>& conflicts) {
+  duck::Connection& connection = prepared.session.connection();
+  connection.run("CREATE TEMP TABLE __sb_blamed (source BIGINT, block BIGINT, place BIGINT)");
+  duck::Appender appender(connection, "__sb_blamed");
+  for (std::size_t place = 0; place < ids.size(); ++place) {
+    for (const Wide cell : {Wide(ids[place].source), Wide(ids[place].block), Wide(place)}) appender.add_integer(cell);
+    appender.end_row();
+  }
+  appender.finish();
+
+  Planner planner(prepared.plan.program, prepared.session.marks(), prepared.query.semiring, {});
+  for (std::size_t source = 0; source < prepared.plan.sources.size(); ++source) {
+    const TablePtr& table = prepared.plan.sources[source].table;
+    if (!has_any(ids, [&](const BlockId& id) { return id.source == source; })) continue;
+    const Marking marking(*table, prepared.query.semiring);
+    const Step rivals = prepared.plan.program.add(
+        "rivals", sql::select(sql::pass(marking.marked_fields()), planner.scan(table, Planner::Part::Marked, "t")));
+    prepared.runner.reach(rivals);
+    std::vector<Item> items = sql::pass(table->fields, "r");
+    if (table->weight) items[*table->weight].expr = rivals.column(kWeight, "r");
+    if (marking.weighted() && !table->weight) items.push_back({rivals.column(kWeight, "r"), "_copies"});
+    const std::vector<Column> columns = columns_of(sql::fields_of(items));
+    items.push_back({sql::column("b", "place", Type::bigint()), "__sb_place"});
+    const Expr blamed = sql::all_of({sql::equal(sql::column("b", "source"), sql::integer(source)),
+                                     sql::equal(sql::column("b", "block"), rivals.column(kBlock, "r"))});
+    Select select = sql::select(
+        items, sql::join(rivals.source("r"), Source::Join::Inner, sql::table({"__sb_blamed"}, "b"), blamed));
+    select.order = {{rivals.column(kFact, "r")}};
+    Rows rows(prepared.session.rows(prepared.runner.local(std::move(select)), columns_of(sql::fields_of(items))));
+    for (Row row; rows.next(row);) {
+      Conflict& conflict = conflicts[std::stoul(row.back().text)];
+      row.pop_back();
+      if (conflict.rivals.empty())
+        conflict = {table->name, columns, table->key, {}, {}, conflict.swing, conflict.lines};
+      conflict.rivals.push_back(row);
+    }
+  }
+  for (Conflict& conflict : conflicts) {
+    for (std::size_t i = 0; i < conflict.columns.size(); ++i) {
+      if (has_any(conflict.rivals, [&](const Row& rival) { return rival[i] != conflict.rivals[0][i]; }))
+        conflict.differing.push_back(i);
+    }
+  }
+}
+
+/// The shown values of each stored line that meets the condition, by its id.
+std::map<std::int64_t, Row> line_data(Prepared& prepared, const Expr& chosen) {
+  std::vector<Item> items;
+  for (const Item& output : prepared.plan.outputs) {
+    if (!is_ranged(output.expr))
+      items.push_back({output.expr.type.known() ? output.expr : sql::null(Type::integer()), concat("c", items.size())});
+  }
+  items.push_back({sql::column("", "rowid", Type::bigint()), "__sb_line"});
+  Rows rows(prepared.session.rows(prepared.runner.local(sql::select(items, prepared.plan.lines.source(), chosen)),
+                                  columns_of(sql::fields_of(items))));
+  std::map<std::int64_t, Row> data;
+  for (Row row; rows.next(row);) data[std::stoll(row.back().text)] = Row(row.begin(), row.end() - 1);
+  return data;
+}
+
+/// The lines whose value or presence can vary.
+Expr varying(const Plan& plan, const std::vector<Item>& quantities) {
+  std::vector<Expr> ways;
+  for (const Item& quantity : quantities) {
+    const auto own = std::find_if(plan.quantities.begin(), plan.quantities.end(),
+                                  [&](const Item& item) { return same(item.expr, quantity.expr); });
+    const std::string& name = own != plan.quantities.end() ? own->alias : quantity.expr.name;
+    ways.push_back(sql::negate(sql::not_distinct(plan.lines.column(name + "_low"), plan.lines.column(name + "_high"))));
+  }
+  return quantities.empty() ? sql::negate(plan.lines.column(kCertain)) : sql::any_of(std::move(ways));
+}
+
+std::vector<Weights> weigh_lines(Prepared& prepared, const LineageRows& lineage, const std::vector<Item>& quantities) {
+  const solve::Budget budget = prepared.budget();
+  const bool zero_for_none = prepared.query.semiring && !traits_of(*prepared.query.semiring).reversed();
+  std::vector<Weights> weights(lineage.lines.size());
+  std::atomic<bool> at_bounds = true;
+  solve::for_each_index(weights.size(), budget.threads, [&](std::size_t i) {
+    LineProblem problem(prepared.plan, lineage, lineage.lines[i]);
+    Effort effort{share_of(budget, 2.0 * std::max<std::size_t>(1, quantities.size()) *
+                                       std::max<std::size_t>(1, (weights.size() - i) / budget.threads)),
+                  true};
+    if (weights.size() > 1) effort.budget.threads = 1;
+    if (!lineage.lines[i].decided && find_line(problem, prepared.query.having, true, effort).state == Found::State::No)
+      return;
+    for (std::size_t q = 0; q < std::max<std::size_t>(1, quantities.size()); ++q) {
+      const Swings swings =
+          swings_of(problem, quantities.empty() ? nullptr : &quantities[q].expr, zero_for_none, effort);
+      if (!swings.at_bounds) at_bounds = false;
+      for (const auto& [id, swing] : swings.conflicts) {
+        const double share = std::isinf(swing.real) || swings.width.real == 0 ? 1 : swing.real / swings.width.real;
+        weights[i][id] = weights[i][id] + (quantities.size() > 1 ? Amount::rounded(share) : swing);
+      }
+    }
+  });
+  if (!at_bounds)
+    prepared.session.control().note(
+        "some bounds were not reached in time, so their swings are measured at the best repairs found");
+  return weights;
+}
+
+}  // namespace
+
+Blame blame(Database::State& state, const Query& query, const Target& target, const QueryOptions& options) {
+  Prepared prepared(state, query, for_lines(options));
+  const Plan& plan = prepared.plan;
+  const std::vector<Item> quantities = blamed_quantities(prepared, target);
+  prepared.store_lines();
+  const long long count = keep_target_lines(prepared, target);
+  const long long loose = prepared.count_lines(plan.lines.column(kLoose));
+  if (loose > 0 && loose == count) refuse_loose("why");
+  if (loose > 0)
+    prepared.session.control().note(
+        concat("passed over, for depending on an aggregate in a subquery: ", counted(loose, "line")));
+
+  const ProgressStep step(prepared.session.control(), "weighing the conflicts");
+  const Expr chosen = sql::all_of({sql::negate(plan.lines.column(kLoose)), varying(plan, quantities)});
+  const LineageRows lineage = fetch_lineage(prepared.runner, plan, prepared.query.having, chosen);
+  const std::vector<Weights> weights = weigh_lines(prepared, lineage, quantities);
+  std::map<BlockId, std::pair<Amount, long long>> totals;
+  for (const Weights& line : weights) {
+    for (const auto& [id, swing] : line) totals[id] = {totals[id].first + swing, totals[id].second + 1};
+  }
+  std::vector<BlockId> ids;
+  for (const auto& [id, total] : totals) ids.push_back(id);
+  std::stable_sort(ids.begin(), ids.end(),
+                   [&](const BlockId& a, const BlockId& b) { return totals[a].first.real > totals[b].first.real; });
+
+  Blame result{{meaning_of(prepared, quantities, count == 1)}};
+  std::map<BlockId, std::size_t> places;
+  for (const BlockId& id : ids) {
+    places[id] = result.why.conflicts.size();
+    result.why.conflicts.push_back(
+        {.swing = {Value::Kind::Number, totals[id].first.text()}, .lines = totals[id].second});
+  }
+  fetch_rivals(prepared, ids, result.why.conflicts);
+  std::map<std::int64_t, Row> data = line_data(prepared, chosen);
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    std::vector<std::pair<BlockId, Amount>> own(weights[i].begin(), weights[i].end());
+    if (own.empty()) continue;
+    std::stable_sort(own.begin(), own.end(),
+                     [](const auto& a, const auto& b) { return a.second.real > b.second.real; });
+    Blame::Line& line = result.lines.emplace_back(Blame::Line{std::move(data[lineage.lines[i].id])});
+    for (const auto& [id, swing] : own)
+      line.conflicts.emplace_back(places[id], Value{Value::Kind::Number, swing.text()});
+  }
+  return result;
+}
+
+Why Database::why(const Query& query, const Target& target, const QueryOptions& options) {
+  return state_->run([&] { return blame(*state_, query, target, options).why; });
+}
+
+}  // namespace surebound

@@ -1,0 +1,82 @@
+#include "answer/target.h"
+
+#include "base/text.h"
+#include "sql/print.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+Expr has_text(const Expr& value, const std::string& text) {
+  std::vector<Expr> ways = {sql::equal(sql::cast(value, Type::text()), sql::text(text))};
+  if (text.empty() || same_name(text, "NULL")) ways.push_back(sql::is_null(value));
+  // 1.5 finds 1.50, and a date may be spelled as the result prints it. A cast to an integer would round.
+  if (value.type.kind != Type::Kind::Text && value.type.kind != Type::Kind::Integer) {
+    const Type type = value.type.kind == Type::Kind::Decimal ? Type::real() : value.type;
+    ways.push_back(sql::equal(sql::cast(value, type),
+                              {.kind = Expr::Kind::Cast, .name = "try_cast", .args = {sql::text(text)}, .type = type}));
+  }
+  return sql::holds(sql::any_of(std::move(ways)));
+}
+
+}  // namespace
+
+QueryOptions for_lines(QueryOptions options) {
+  options.certain_only = false;
+  options.compare = false;
+  return options;
+}
+
+void refuse_loose(const std::string& command) {
+  throw Error(ErrorCode::Unsupported,
+              concat(command, " is not available for a line that depends on the value of an aggregate in a subquery"),
+              "its bounds are only sound; ask about the subquery itself");
+}
+
+const Item* quantity_named(const Plan& plan, const Expr& range) {
+  const auto found = std::find_if(plan.quantities.begin(), plan.quantities.end(),
+                                  [&](const Item& item) { return item.alias == range.name; });
+  return found != plan.quantities.end() ? &*found : nullptr;
+}
+
+std::vector<Item> target_ranges(const Prepared& prepared, const Target& target) {
+  std::vector<Item> ranges;
+  std::vector<std::string> names;
+  for (const Item& output : prepared.plan.outputs) {
+    if (!is_ranged(output.expr)) continue;
+    names.push_back(output.alias);
+    if (target.aggregate.empty() || same_name(target.aggregate, output.alias)) ranges.push_back(output);
+  }
+  if (ranges.empty() && !target.aggregate.empty()) {
+    throw Error(ErrorCode::Usage, concat("the result has no aggregate ", in_quotes(target.aggregate)),
+                names.empty() ? "leave out --of" : near_names(target.aggregate, names));
+  }
+  return ranges;
+}
+
+long long keep_target_lines(Prepared& prepared, const Target& target) {
+  std::vector<Item> columns = joined(prepared.plan.outputs, sql::pass(sql::fields_of(prepared.query.keys)));
+  std::erase_if(columns, [&](const Item& item) {
+    return is_ranged(item.expr) || (is_column(item.expr) && find_field(prepared.plan.lines.fields, item.expr.name) < 0);
+  });
+  std::vector<Expr> conditions;
+  std::vector<std::string> spelled;
+  for (const auto& [name, text] : target.row) {
+    const int index = find_field(sql::fields_of(columns), name);
+    if (index < 0) {
+      throw Error(ErrorCode::Usage, concat("the result has no column ", in_quotes(name), " to pick a line by"),
+                  near_names(name, field_names(sql::fields_of(columns))));
+    }
+    conditions.push_back(has_text(columns[index].expr, text));
+    spelled.push_back(concat(printable(name), " = ", in_quotes(text)));
+  }
+  const Expr matches = sql::all_of(std::move(conditions));
+  prepared.session.connection().run(
+      concat("DELETE FROM ", quote_name(prepared.plan.lines.name), " WHERE ", print(sql::negate(matches))));
+  const long long left = prepared.count_lines(sql::boolean(true));
+  if (left == 0 && !target.row.empty())
+    throw Error(ErrorCode::Usage, concat("no line of the result has ", join(spelled, " and ")));
+  return left;
+}
+
+}  // namespace surebound

@@ -1,0 +1,193 @@
+// Database::witness: a repair that reaches one bound of one line.
+#include "answer/target.h"
+#include "base/text.h"
+#include "exact/tighten.h"
+#include "plan/lines.h"
+#include "semiring/all.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+struct Chosen {
+  solve::Repair repair;
+  Value value;
+  bool reaches = true;
+};
+
+void narrow_to_one_line(Prepared& prepared, const Target& target) {
+  long long count = keep_target_lines(prepared, target);
+  if (count > 1 && prepared.options.solver) {
+    tighten(prepared.runner, prepared.plan, prepared.query.having, {prepared.budget()});
+    count = prepared.count_lines(sql::boolean(true));
+  }
+  if (count == 0) throw Error(ErrorCode::Usage, "no repair gives the query a line, so there is no bound to reach");
+  if (count > 1) {
+    std::vector<std::string> options;
+    for (const Item& output : prepared.plan.outputs) {
+      if (!is_ranged(output.expr)) options.push_back(concat("--row ", printable(output.alias), "=VALUE"));
+    }
+    throw Error(ErrorCode::Usage, concat(counted(count, "line"), " match, and each has witnesses of its own"),
+                options.empty() ? "select the columns that you group by" : "pick one with " + join(options, " "));
+  }
+  if (prepared.count_lines(prepared.plan.lines.column(kLoose)) > 0) refuse_loose("witness");
+}
+
+/// The output's value on the one stored line, where its quantity has the value of that text.
+Value output_value(Prepared& prepared, const Expr& output, const std::string& quantity,
+                   const std::optional<std::string>& text) {
+  const Type type = prepared.plan.lines.column(quantity + "_low").type;
+  Expr value = substitute(output, [&](const Expr& node) {
+    return node.kind == Expr::Kind::Range ? std::optional(sql::cast(text ? sql::text(*text) : sql::null(), type))
+                                          : std::nullopt;
+  });
+  const std::vector<Column> columns = {{"value", value.type.name}};
+  return Rows(prepared.session.rows(
+                  prepared.runner.local(sql::select({{std::move(value), "value"}}, prepared.plan.lines.source())),
+                  columns))
+      .all()
+      .at(0)[0];
+}
+
+Chosen choose_for_range(Prepared& prepared, LineProblem& problem, const Item& output, bool high, const Effort& effort) {
+  const Expr* range = monotone_in(output.expr);
+  if (range == nullptr) {
+    throw Error(ErrorCode::Unsupported,
+                concat("the bounds of ", in_quotes(output.alias), " are only sound, so no repair need reach them"),
+                "select the aggregates in it, and ask for their witnesses");
+  }
+  const Item* quantity = quantity_named(prepared.plan, *range);
+  if (quantity == nullptr) refuse_loose("witness");
+  // Each minus sign or negative factor on the way to the quantity turns its high into the output's low.
+  for (const Expr* node = &output.expr; node != range;) {
+    const bool first = is_ranged(node->args[0]);
+    const bool negative = has_any(
+        node->args, [](const Expr& arg) { return arg.kind == Expr::Kind::Literal && arg.name.starts_with('-'); });
+    if (node->is_call("-") ? node->args.size() == 1 || !first : (node->is_call("*") || node->is_call("/")) && negative)
+      high = !high;
+    node = &node->args[first ? 0 : 1];
+  }
+  Reached reached = reach_bound(problem, quantity->expr, high ? solve::Goal::Greatest : solve::Goal::Least, effort);
+  if (reached.state == Reached::State::Beyond)
+    throw Error(ErrorCode::Limit, "these numbers are beyond the solver's exact arithmetic");
+  if (!reached.repair && reached.state != Reached::State::Exact)
+    throw Error(ErrorCode::Limit, "no repair with a value was found in time", "raise --time-limit");
+  return {std::move(reached.repair).value_or(solve::Repair{}),
+          output_value(prepared, output.expr, quantity->alias, reached.value), reached.state == Reached::State::Exact};
+}
+
+Chosen choose_for_presence(Prepared& prepared, LineProblem& problem, bool present, const Effort& effort) {
+  Found found = find_line(problem, prepared.query.having, present, effort);
+  if (found.state == Found::State::Beyond || found.state == Found::State::OutOfTime) {
+    throw Error(ErrorCode::Limit,
+                concat("no repair ", present ? "with" : "without", " the line was found, nor proven not to exist"),
+                found.state == Found::State::Beyond ? "its HAVING is only bounded by intervals" : "raise --time-limit");
+  }
+  return {std::move(found.repair),
+          {Value::Kind::Boolean, (found.state == Found::State::Yes) == present ? "true" : "false"}};
+}
+
+Chosen choose(Prepared& prepared, LineProblem& problem, const std::vector<Item>& ranges, Bound bound) {
+  const Effort effort{prepared.budget(), true};
+  const std::optional<Semiring> semiring = prepared.query.semiring;
+  const bool upper = bound == Bound::High || bound == Bound::Best;
+  if (!problem.line().decided && !prepared.query.keys.empty() &&
+      find_line(problem, prepared.query.having, true, effort).state == Found::State::No) {
+    throw Error(ErrorCode::Usage, "no repair returns this line");
+  }
+  if (ranges.empty()) return choose_for_presence(prepared, problem, upper, effort);
+  const bool reversed = semiring && traits_of(*semiring).reversed();
+  Chosen chosen = choose_for_range(prepared, problem, ranges[0], upper != reversed, effort);
+  if (semiring && chosen.value.is_null()) chosen.value = {Value::Kind::Number, reversed ? "Infinity" : "0"};
+  return chosen;
+}
+
+/// A block that the line does not depend on keeps its first fact.
+Rows repaired_table(Prepared& prepared, Planner& planner, const TablePtr& table,
+                    const std::vector<std::pair<std::int64_t, std::uint32_t>>& choices) {
+  duck::Connection& connection = prepared.session.connection();
+  const Marking marking(*table, prepared.query.semiring);
+  const std::vector<Field> fields = table->keyed() ? marking.marked_fields() : marking.fact_fields();
+  const Step facts =
+      prepared.plan.program.add("facts", sql::select(sql::pass(fields), planner.scan(table, Planner::Part::All, "t")));
+  prepared.runner.reach(facts);
+  Select kept = sql::select(sql::pass(table->fields, "f"), facts.source("f"));
+  if (table->weight) kept.items[*table->weight].expr = facts.column(kWeight, "f");
+  if (table->weight && table->fields[*table->weight].type == Type::boolean())
+    kept.items[*table->weight].expr = sql::boolean(true);
+  if (table->keyed()) {
+    const std::string chosen = fresh_relation_name();
+    connection.run(concat("CREATE TEMP TABLE ", chosen, " (block BIGINT, fact BIGINT)"));
+    duck::Appender appender(connection, chosen);
+    for (const auto& [block, value] : choices) {
+      appender.add_integer(block);
+      appender.add_integer(block + value);
+      appender.end_row();
+    }
+    appender.finish();
+    const Expr block = facts.column(kBlock, "f");
+    kept.from = sql::join(*kept.from, Source::Join::Left, sql::table({chosen}, "c"),
+                          sql::equal(block, sql::column("c", "block")));
+    kept.where = sql::not_distinct(facts.column(kFact, "f"), sql::coalesce(sql::column("c", "fact"), block));
+  }
+  const std::vector<Field> shown = sql::fields_of(kept.items);
+  if (marking.weighted() && !table->weight) {
+    // Without a weight column, a fact's annotation under `bag` is its number of copies.
+    kept.items.push_back({sql::call("unnest", {sql::call("range", {facts.column(kWeight, "f")})}), "__sb_copy"});
+    kept = sql::select(sql::pass(shown), sql::subquery(std::move(kept), "copies"));
+  }
+  for (const Field& key : marking.key_fields())
+    kept.order.push_back({sql::column(kept.from->kind == Source::Kind::Join ? "f" : "", key.name)});
+  std::unique_ptr<Rows::Source> source =
+      prepared.session.rows(prepared.runner.local(std::move(kept)), columns_of(shown));
+  source->streams = false;
+  return Rows(std::move(source));
+}
+
+}  // namespace
+
+Witness Database::witness(const Query& query, Bound bound, const Target& target, const QueryOptions& options) {
+  return state_->run([&] {
+    Prepared prepared(*state_, query, for_lines(options));
+    const std::vector<Item> ranges = target_ranges(prepared, target);
+    const bool annotated = prepared.query.semiring.has_value();
+    if ((annotated || !ranges.empty()) && annotated != (bound == Bound::Worst || bound == Bound::Best)) {
+      throw Error(ErrorCode::Usage, annotated ? "under a semiring, the bounds are worst and best"
+                                              : "an aggregate's bounds are low and high");
+    }
+    if (ranges.size() > 1) {
+      throw Error(ErrorCode::Usage, "each aggregate has witnesses of its own",
+                  concat("name one with --of: ", printable(join(field_names(sql::fields_of(ranges)), ", "))));
+    }
+    prepared.store_lines();
+    narrow_to_one_line(prepared, target);
+    const LineageRows lineage =
+        fetch_lineage(prepared.runner, prepared.plan, prepared.query.having, sql::boolean(true));
+    LineProblem problem(prepared.plan, lineage, lineage.lines.at(0));
+    const Chosen chosen = choose(prepared, problem, ranges, bound);
+    if (!chosen.reaches)
+      prepared.session.control().note(
+          "this is the best repair found within the time limit; it may not reach the bound");
+
+    std::vector<TablePtr> tables = prepared.query.tables;
+    // Each table of a rule has a key, be it all its columns.
+    if (query.language == Query::Language::Sql)
+      std::erase_if(tables, [](const TablePtr& table) { return !table->keyed(); });
+    for (const TablePtr& table : prepared.session.keyed_tables()) {
+      if (!has_any(tables, [&](const TablePtr& known) { return known->name == table->name; })) tables.push_back(table);
+    }
+    Witness witness{{}, chosen.value, chosen.reaches};
+    Planner planner(prepared.plan.program, prepared.session.marks(), prepared.query.semiring, {});
+    for (const TablePtr& table : tables) {
+      std::vector<std::pair<std::int64_t, std::uint32_t>> choices;
+      for (const auto& [variable, id] : problem.conflicts()) {
+        if (prepared.plan.sources[id.source].table == table && variable < chosen.repair.size())
+          choices.emplace_back(id.block, chosen.repair[variable]);
+      }
+      witness.tables.push_back({table->name, repaired_table(prepared, planner, table, choices)});
+    }
+    return witness;
+  });
+}
+
+}  // namespace surebound

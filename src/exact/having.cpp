@@ -1,0 +1,170 @@
+#include "exact/having.h"
+
+#include "plan/form.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+/// Stands in for a nullopt passed up through every level.
+struct Unsolvable {};
+
+/// A set of the ways in which a comparison can come out.
+using Outcomes = unsigned;
+constexpr Outcomes kLess = 1;
+constexpr Outcomes kEqual = 2;
+constexpr Outcomes kGreater = 4;
+constexpr Outcomes kUnknown = 8;
+
+Outcomes outcomes_of(const std::string& comparison) {
+  const auto has_sign = [&](char sign) { return comparison.find(sign) != std::string::npos; };
+  return (has_sign('<') ? kLess : 0) | (has_sign('=') ? kEqual : 0) | (has_sign('>') ? kGreater : 0);
+}
+
+Outcomes mirrored(Outcomes outcomes) {
+  return (outcomes & (kEqual | kUnknown)) | (outcomes & kLess) << 2U | (outcomes & kGreater) >> 2U;
+}
+
+class HavingTranslator {
+ public:
+  explicit HavingTranslator(LineProblem& problem) : problem_(problem) {}
+
+  /// The repairs in which the condition has that value, or with `is` false, has not.
+  Alternatives repairs(const Expr& written, bool value, bool is) {
+    if (!is_ranged(written)) {
+      const Value& constant = constant_on(written, problem_.lineage(), problem_.line());
+      return Alternatives((!constant.is_null() && constant.is_true() == value) == is ? 1 : 0);
+    }
+    const Expr condition = as_comparisons(written);
+    if (condition.is_call("not")) return repairs(condition.args[0], !value, is);
+    if (condition.is_call("and") || condition.is_call("or")) {
+      const bool needs_all = (condition.is_call("and") == value) == is;
+      Alternatives result(needs_all ? 1 : 0);
+      for (const Expr& operand : condition.args) {
+        result = needs_all ? both(result, repairs(operand, value, is))
+                           : joined(std::move(result), repairs(operand, value, is));
+      }
+      return result;
+    }
+    if (condition.is_call("is null") || condition.is_call("is not null"))
+      return valued(condition.args[0], (condition.is_call("is null") == value) != is);
+    if (!sql::is_comparison(condition)) throw Unsolvable{};
+    const Outcomes known = kLess | kEqual | kGreater;
+    const Outcomes giving = value ? outcomes_of(condition.name) : known & ~outcomes_of(condition.name);
+    return compared(condition, is ? giving : (known | kUnknown) & ~giving);
+  }
+
+ private:
+  Quotient form(const Expr& expr) {
+    std::optional<Quotient> found = quotient_of(expr, problem_.plan(), problem_.lineage(), problem_.line());
+    if (!found) throw Unsolvable{};
+    return std::move(*found);
+  }
+
+  /// A sum of doubles that had to be rounded could fall on the wrong side.
+  Objective objective(const Affine& affine) {
+    std::optional<Objective> found = problem_.objective(affine, 100);
+    if (!found || found->error > 0) throw Unsolvable{};
+    return std::move(*found);
+  }
+
+  Alternatives valued(const Expr& expr, bool has_value) {
+    const auto index = aggregate_named(expr, problem_.plan().aggregates);
+    if (index && problem_.plan().aggregates[*index].expr.name != "count")
+      return problem_.some(problem_.valued(*index), has_value);
+    const Quotient own = form(expr);
+    if (!own.never_zero) return repairs_with_value(problem_, own, has_value);
+    const Alternatives divisor = signed_as(objective(*own.divisor), has_value ? kLess | kGreater : kEqual);
+    return has_value ? both(repairs_with_value(problem_, own, true), divisor)
+                     : joined(repairs_with_value(problem_, own, false), divisor);
+  }
+
+  Alternatives signed_as(const Objective& value, Outcomes outcomes) {
+    outcomes &= ~kUnknown;
+    if (outcomes == (kLess | kGreater)) return joined(problem_.sign(value, -1, -1), problem_.sign(value, 1, 1));
+    if (outcomes == 0) return {};
+    return problem_.sign(value,
+                         (outcomes & kLess) != 0    ? -1
+                         : (outcomes & kEqual) != 0 ? 0
+                                                    : 1,
+                         (outcomes & kGreater) != 0 ? 1
+                         : (outcomes & kEqual) != 0 ? 0
+                                                    : -1);
+  }
+
+  /// The best row decides: it is better than the constant, equal to it, or worse.
+  Alternatives extreme_compared(const Expr& comparison, std::size_t column, Outcomes outcomes) {
+    const bool first = is_ranged(comparison.args[0]);
+    const Plan& plan = problem_.plan();
+    if (first !=
+        (plan.aggregates[*aggregate_named(comparison.args[first ? 0 : 1], plan.aggregates)].expr.name == "max"))
+      outcomes = mirrored(outcomes);
+    const NumberColumn& sides = problem_.lineage().rows.columns[column];
+    const auto reaching = [&](int side, bool holds) {
+      return problem_.some(
+          problem_.rows_where([&](std::size_t row) { return sides.present[row] && sides.units[row] >= side; }), holds);
+    };
+    Alternatives result;
+    if ((outcomes & kGreater) != 0) extend(result, reaching(1, true));
+    if ((outcomes & kEqual) != 0) extend(result, both(reaching(0, true), reaching(1, false)));
+    if ((outcomes & kLess) != 0) extend(result, both(reaching(-1, true), reaching(0, false)));
+    if ((outcomes & kUnknown) != 0) extend(result, reaching(-1, false));
+    return result;
+  }
+
+  /// scale × top / divisor + shift against zero. Over zero it is infinite, or NaN, which SQL ranks above all.
+  Alternatives ratio_compared(const Quotient& ratio, Outcomes outcomes) {
+    const Objective divisor = objective(*ratio.divisor);
+    const Affine stretched = plus({}, ratio.scale, ratio.top);
+    const Objective cleared = objective(plus(stretched, ratio.shift, *ratio.divisor));
+    Alternatives result = joined(both(signed_as(divisor, kGreater), signed_as(cleared, outcomes)),
+                                 both(signed_as(divisor, kLess), signed_as(cleared, mirrored(outcomes))));
+    const Outcomes over_zero = ratio.never_zero
+                                   ? ((outcomes & kUnknown) != 0 ? kLess | kEqual | kGreater : 0)
+                                   : (outcomes & kLess) | ((outcomes & kGreater) != 0 ? kEqual | kGreater : 0);
+    if (over_zero != 0) extend(result, both(signed_as(divisor, kEqual), signed_as(objective(stretched), over_zero)));
+    return result;
+  }
+
+  Alternatives compared(const Expr& comparison, Outcomes outcomes) {
+    for (const auto& [known, column] : problem_.lineage().thresholds) {
+      if (same(known, comparison)) return extreme_compared(comparison, column, outcomes);
+    }
+    const bool swapped = !is_ranged(comparison.args[0]);
+    Quotient left = form(comparison.args[swapped ? 1 : 0]);
+    const Quotient right = form(comparison.args[swapped ? 0 : 1]);
+    if (right.divisor || (left.divisor && !right.top.parts.empty())) throw Unsolvable{};
+    if (swapped) outcomes = mirrored(outcomes);
+    left.needs.insert(right.needs.begin(), right.needs.end());
+    left.is_null = left.is_null || right.is_null;
+    left.shift = left.shift + Rational(-1) * right.top.constant;
+    const Alternatives known = left.divisor ? ratio_compared(left, outcomes)
+                                            : signed_as(objective(plus(left.top, Rational(-1), right.top)), outcomes);
+    return (outcomes & kUnknown) != 0 ? joined(repairs_with_value(problem_, left, false), known)
+                                      : both(repairs_with_value(problem_, left, true), known);
+  }
+
+  LineProblem& problem_;
+};
+
+}  // namespace
+
+Alternatives repairs_with_value(LineProblem& problem, const Quotient& form, bool has_value) {
+  if (form.is_null) return Alternatives(has_value ? 0 : 1);
+  Alternatives result(has_value ? 1 : 0);
+  for (const std::size_t aggregate : form.needs) {
+    Alternatives own = problem.some(problem.valued(aggregate), has_value);
+    result = has_value ? both(result, own) : joined(std::move(result), std::move(own));
+  }
+  return result;
+}
+
+std::optional<Alternatives> repairs_where(LineProblem& problem, const Expr& condition, bool passes) {
+  try {
+    return HavingTranslator(problem).repairs(condition, true, passes);
+  } catch (const Unsolvable&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace surebound

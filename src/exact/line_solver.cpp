@@ -1,0 +1,192 @@
+#include "exact/line_solver.h"
+
+#include <cmath>
+
+#include "exact/construction.h"
+#include "exact/having.h"
+#include "plan/form.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+using solve::Goal;
+
+/// The share of a result by which the rounding of doubles to whole units may move it, if it is still to be called
+/// exact.
+constexpr long double kRounding = 1e-10L;
+
+Goal opposite_goal(Goal goal) { return goal == Goal::Least ? Goal::Greatest : Goal::Least; }
+
+Found find_any(LineProblem& problem, Alternatives alternatives, const solve::Budget& budget) {
+  Found result{Found::State::No};
+  for (Requirement& requirement : alternatives) {
+    auto outcome = problem.under(std::move(requirement),
+                                 [&](const solve::Space& space) { return solve::find_repair(space, budget); });
+    if (outcome.impossible) continue;
+    if (outcome.found) return {Found::State::Yes, std::move(outcome.repair)};
+    result.state = Found::State::OutOfTime;
+  }
+  return result;
+}
+
+solve::Outcome<Wide> optimize(const LineProblem& problem, const solve::Terms& terms, bool adds, Goal goal,
+                              const Effort& effort) {
+  if (effort.construct && !problem.has_gates()) {
+    solve::Outcome<Wide> built = construct_repair(problem.space(), problem.levels(), terms, adds, goal);
+    if (built.exact()) return built;
+  }
+  return (adds ? solve::optimize_sum : solve::optimize_max)(problem.space(), terms, goal, effort.budget);
+}
+
+template <typename Text>
+Reached reached_from(solve::Outcome<Wide> outcome, const Text& text) {
+  Reached reached{outcome.exact() ? Reached::State::Exact : Reached::State::OutOfTime, text(outcome.bound)};
+  if (outcome.found) {
+    reached.value = text(*outcome.found);
+    reached.repair = std::move(outcome.repair);
+  }
+  return reached;
+}
+
+Reached reach_extreme(LineProblem& problem, std::size_t aggregate, Goal goal, const Effort& effort) {
+  const solve::Terms ranks = problem.ranks(aggregate);
+  const std::vector<std::string>& values = problem.lineage().aggregates[aggregate].ranked;
+  const auto text = [&](Wide rank) {
+    return rank > 0 ? std::optional(values.at(static_cast<std::size_t>(rank))) : std::nullopt;
+  };
+  const bool maximum = problem.plan().aggregates[aggregate].expr.name == "max";
+  return reached_from(optimize(problem, ranks, false, maximum ? goal : opposite_goal(goal), effort), text);
+}
+
+Wide total_on(const solve::Terms& terms, const solve::Repair& repair) {
+  Wide total = 0;
+  for (std::size_t i = 0; i < terms.size(); ++i)
+    total = terms.holds(i, repair) ? checked_add(total, terms.weight(i)) : total;
+  return total;
+}
+
+bool rounding_shows(const Objective& objective, Wide units) {
+  return objective.error > kRounding * std::abs(static_cast<long double>(units) * objective.unit);
+}
+
+Reached reach_linear(LineProblem& problem, const Affine& form, const Type& type, Goal goal, const Effort& effort) {
+  const std::optional<Objective> objective = problem.objective(form, 100);
+  if (!objective) return {};
+  solve::Outcome<Wide> outcome = optimize(problem, objective->terms, true, goal, effort);
+  if (rounding_shows(*objective, checked_add(outcome.bound, objective->offset))) return {};
+  return reached_from(std::move(outcome), [&](Wide units) {
+    return std::optional(units_text(*objective, checked_add(units, objective->offset), type));
+  });
+}
+
+solve::Terms whole_terms(const Objective& objective, int sign) {
+  solve::Terms terms = objective.terms;
+  if (objective.offset != 0) terms.add({}, objective.offset);
+  for (std::size_t i = 0; sign < 0 && i < terms.size(); ++i) terms.set_weight(i, -terms.weight(i));
+  return terms;
+}
+
+/// Over the repairs in which it has a value: those with a positive divisor, a negative one, and zero, which gives ±∞.
+Reached reach_ratio(LineProblem& problem, const Quotient& ratio, Goal goal, const solve::Budget& budget) {
+  const std::optional<Objective> top = problem.objective(plus({}, ratio.scale, ratio.top), 60);
+  const std::optional<Objective> divisor = problem.objective(*ratio.divisor, 60);
+  if (!top || !divisor) return {};
+  const Alternatives valued = repairs_with_value(problem, ratio, true);
+  const long double outward = goal == Goal::Least ? -1 : 1;
+  std::optional<long double> bound;
+  std::optional<long double> best;
+  Reached reached;
+  const auto consider = [&](long double proven, std::optional<long double> found, solve::Repair repair) {
+    if (!bound || proven * outward > *bound * outward) bound = proven;
+    if (!found || (best && *found * outward <= *best * outward)) return;
+    best = found;
+    reached.repair = std::move(repair);
+  };
+
+  for (const int sign : {1, -1}) {
+    for (Requirement& requirement : both(valued, problem.sign(*divisor, sign, sign))) {
+      auto outcome = problem.under(std::move(requirement), [&](const solve::Space& space) {
+        return solve::optimize_ratio(space, whole_terms(*top, sign), whole_terms(*divisor, sign), goal, budget);
+      });
+      if (outcome.impossible) continue;
+      const auto total = [&](const Objective& objective) {
+        return checked_add(total_on(objective.terms, outcome.repair), objective.offset);
+      };
+      if (top->error + divisor->error > 0 &&
+          (!outcome.found || rounding_shows(*top, total(*top)) || rounding_shows(*divisor, total(*divisor))))
+        return {};
+      const auto real = [&](const solve::Fraction& fraction) {
+        if (top->exact_unit && divisor->exact_unit &&
+            magnitude(fraction.numerator) + fraction.denominator < Wide{1} << 62U) {
+          return (Rational(fraction.numerator, fraction.denominator) * *top->exact_unit *
+                      divisor->exact_unit->inverse() +
+                  ratio.shift)
+              .real();
+        }
+        return static_cast<long double>(fraction.numerator) * top->unit /
+                   (static_cast<long double>(fraction.denominator) * divisor->unit) +
+               ratio.shift.real();
+      };
+      consider(real(outcome.bound), outcome.found ? std::optional(real(*outcome.found)) : std::nullopt,
+               std::move(outcome.repair));
+    }
+  }
+  const Alternatives zero = ratio.never_zero ? Alternatives{} : both(valued, problem.sign(*divisor, 0, 0));
+  if (!zero.empty() && top->error + divisor->error > 0) return {};
+  for (const int sign : zero.empty() ? std::vector<int>{} : std::vector{1, -1}) {
+    // The inner infinity matters only if the ratio is never finite.
+    if (sign != outward && best) continue;
+    Found found = find_any(problem, both(zero, problem.sign(*top, sign, sign)), budget);
+    if (found.state != Found::State::No)
+      consider(sign * HUGE_VALL, found.state == Found::State::Yes ? std::optional(sign * HUGE_VALL) : std::nullopt,
+               std::move(found.repair));
+  }
+  reached.state = bound == best ? Reached::State::Exact : Reached::State::OutOfTime;
+  if (bound) reached.bound = float_text(static_cast<double>(*bound));
+  if (best) reached.value = float_text(static_cast<double>(*best));
+  return reached;
+}
+
+}  // namespace
+
+std::string units_text(const Objective& objective, Wide units, const Type& type) {
+  if (!objective.exact_unit) return float_text(static_cast<double>(static_cast<long double>(units) * objective.unit));
+  const Rational value = Rational(units) * *objective.exact_unit;
+  if (!type.is_exact_number()) return float_text(static_cast<double>(value.real()));
+  // Every repair's value is a whole number at this scale, so a bound between two can be moved to either.
+  const Rational scaled = value * Rational(power_of_ten(type.scale));
+  return decimal_text(scaled.numerator() / scaled.denominator(), type.scale);
+}
+
+Found find_line(LineProblem& problem, const std::vector<Expr>& having, bool present, const Effort& effort) {
+  const solve::Budget& budget = effort.budget;
+  const bool always = problem.plan().total;
+  if (having.empty() && !always) {
+    auto outcome = optimize(problem, problem.row_terms(), false, present ? Goal::Greatest : Goal::Least, effort);
+    if (outcome.found == Wide{present ? 1 : 0}) return {Found::State::Yes, std::move(outcome.repair)};
+    return {outcome.exact() ? Found::State::No : Found::State::OutOfTime};
+  }
+  const Alternatives group = always ? Alternatives(present ? 1 : 0) : problem.some(problem.row_terms(), present);
+  const std::optional<Alternatives> passing =
+      having.empty() ? Alternatives(present ? 1 : 0) : repairs_where(problem, sql::all_of(having), present);
+  if (passing) return find_any(problem, present ? both(group, *passing) : joined(group, *passing), budget);
+  // The group alone can still show that the line is impossible, or that it is not certain.
+  Found found = find_any(problem, group, budget);
+  return found.state == (present ? Found::State::Yes : Found::State::No) ? Found{} : found;
+}
+
+Reached reach_bound(LineProblem& problem, const Expr& quantity, Goal goal, const Effort& effort) {
+  const Plan& plan = problem.plan();
+  const auto aggregate = aggregate_named(quantity, plan.aggregates);
+  if (aggregate && !problem.lineage().aggregates[*aggregate].ranked.empty())
+    return reach_extreme(problem, *aggregate, goal, effort);
+  const std::optional<Quotient> form = quotient_of(quantity, plan, problem.lineage(), problem.line());
+  if (!form) return {};
+  if (form->is_null) return {Reached::State::Exact};
+  if (form->divisor) return reach_ratio(problem, *form, goal, effort.budget);
+  return reach_linear(problem, form->top, aggregate ? plan.grouping.measured[*aggregate].low.type : quantity.type, goal,
+                      effort);
+}
+
+}  // namespace surebound

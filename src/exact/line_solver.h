@@ -1,0 +1,43 @@
+// The questions that are put to the solver about one line.
+#pragma once
+
+#include "exact/line_problem.h"
+
+namespace surebound {
+
+/// Whether some repair has a property.
+struct Found {
+  /// OutOfTime may do better with more; Beyond will not.
+  enum class State { Yes, No, OutOfTime, Beyond };
+
+  State state = State::Beyond;
+  solve::Repair repair;
+};
+
+struct Effort {
+  solve::Budget budget;
+  /// Try the paper's construction (exact/construction.h) before any search.
+  bool construct = false;
+};
+
+/// A repair that has the line and passes HAVING; or with `present` false, one that does not.
+Found find_line(LineProblem& problem, const std::vector<Expr>& having, bool present, const Effort& effort);
+
+/// One side of a quantity. Values are text that casts to the quantity's type; none stands for NULL.
+struct Reached {
+  enum class State { Exact, OutOfTime, Beyond };
+
+  State state = State::Beyond;
+  /// No repair is further out. When time ran out, none says nothing.
+  std::optional<std::string> bound;
+  /// The best repair found, if any, and its value.
+  std::optional<solve::Repair> repair;
+  std::optional<std::string> value;
+};
+
+Reached reach_bound(LineProblem& problem, const Expr& quantity, solve::Goal goal, const Effort& effort);
+
+/// The text of so many of an objective's units, for a column of that type.
+std::string units_text(const Objective& objective, Wide units, const Type& type);
+
+}  // namespace surebound

@@ -1,0 +1,21 @@
+// What the solver has found out about the lines, and its way back into their table.
+#pragma once
+
+#include <array>
+
+#include "exact/line_solver.h"
+
+namespace surebound {
+
+struct Patch {
+  /// Whether some repair has the line, and whether some repair lacks it.
+  Found::State possible = Found::State::OutOfTime;
+  Found::State avoidable = Found::State::OutOfTime;
+  /// The low and the high side of each quantity; nothing where the fold's is exact.
+  std::vector<std::optional<std::array<Reached, 2>>> sides;
+};
+
+/// One patch for each of the lines.
+void apply_patches(Runner& runner, const Plan& plan, const std::vector<Line>& lines, const std::vector<Patch>& patches);
+
+}  // namespace surebound
