@@ -50,11 +50,15 @@ target_compile_features(surebound PUBLIC cxx_std_20)
 target_compile_definitions(surebound PRIVATE SUREBOUND_VERSION="${PROJECT_VERSION}")
 target_link_libraries(surebound PRIVATE surebound::duckdb surebound::highs ${CADICAL_LIBRARY} Threads::Threads)
 target_link_libraries(surebound PRIVATE ZLIB::ZLIB EXPAT::EXPAT ${UCHARDET_LIBRARY} ${ZIP_LIBRARY})
+target_link_libraries(surebound PRIVATE SQLite::SQLite3 ${CMAKE_DL_LIBS})
+target_include_directories(surebound SYSTEM PRIVATE ${LIBPQ_HEADERS})
 
 add_executable(surebound_cli)
 surebound_sources(surebound_cli cli)
 set_target_properties(surebound_cli PROPERTIES OUTPUT_NAME surebound)
 target_link_libraries(surebound_cli PRIVATE surebound)
+
+include(cmake/Install.cmake)
 
 if(SUREBOUND_TESTS)
   enable_testing()

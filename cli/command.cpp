@@ -8,6 +8,7 @@ const std::vector<Command>& commands() {
   static const std::vector<Command> all = {
       query_command(),       //
       check_command(),       //
+      rewrite_command(),     //
       why_command(),         //
       witness_command(),     //
       completion_command(),  //
@@ -24,6 +25,7 @@ OptionGroup source_options() {
             true},
            {"db", "TARGET", "A DuckDB or SQLite file, or a postgresql:// or sc:// URL; only read"},
            {"key", "TABLE=COLUMN,...", "A table's key; a table without one is trusted", {}, true},
+           {"dbt", "PATH", "Take keys from a dbt project's tests and constraints"},
            {"weight", "TABLE=COLUMN", "The column that holds a table's annotation under a semiring", {}, true},
            {"null", "TEXT", "A further spelling of NULL, beside the empty cell", {}, true},
            {"read",

@@ -53,6 +53,7 @@ OptionGroup row_output_options();
 
 Command query_command();
 Command check_command();
+Command rewrite_command();
 Command why_command();
 Command witness_command();
 Command completion_command();

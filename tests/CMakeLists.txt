@@ -1,5 +1,4 @@
 find_package(GTest REQUIRED)
-find_package(SQLite3 REQUIRED)
 
 add_library(test_support STATIC)
 surebound_sources(test_support support)

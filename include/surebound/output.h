@@ -41,6 +41,8 @@ Rows summary_rows(const std::vector<TableSummary>& tables);
 /// `options.rows` counts conflicts. Formats other than a table have a row for each rival: `_rank`, `_table`, `_swing`,
 /// `_lines`, `_differing`, and then the tables' columns.
 void write_why(const Why& why, const OutputOptions& options, const Sink& sink);
+/// Those rows.
+Rows why_rows(const Why& why);
 
 /// Finds the range that is widest as a share of its larger end.
 class SpreadGauge {

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+struct ArrowArrayStream;
+
 namespace surebound {
 
 /// How to read a file, by option name (docs/files.md). What is not given is detected.
@@ -23,11 +25,23 @@ struct TableSettings {
   ReadOptions read;
 };
 
+/// A Spark session that the caller owns.
+struct SparkSession {
+  /// Runs one statement, and fills `result` with its rows. Throws Error if it fails.
+  std::function<void(const std::string& sql, ArrowArrayStream* result)> run;
+  /// Stops a running statement; called from another thread. May be empty.
+  std::function<void()> cancel;
+};
+
 /// Where the data is, and what a Database may use.
 struct Settings {
   std::vector<TableSettings> tables;
   /// A DuckDB or SQLite file, or a connection URL. It is only read.
   std::string database;
+  /// In place of `database`.
+  SparkSession spark;
+  /// A dbt project or its manifest.json, for the keys of the tables that are given none.
+  std::string dbt;
   /// Spellings of NULL in text files, beside the empty cell.
   std::vector<std::string> nulls;
   /// Defaults for every table's `read`.

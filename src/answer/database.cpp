@@ -16,7 +16,7 @@ Settings checked_settings(Settings settings) {
     if (table.name.empty()) throw Error(ErrorCode::Usage, "a table has no name");
     if (!seen.insert(lower(table.name)).second)
       throw Error(ErrorCode::Usage, concat("two tables are named ", in_quotes(table.name)));
-    if (!table.path.empty() || !settings.database.empty()) continue;
+    if (!table.path.empty() || !settings.database.empty() || settings.spark.run) continue;
     throw Error(ErrorCode::Usage,
                 concat("there is a key or setting for ", in_quotes(table.name), ", but no such table"),
                 names.empty() ? "name its file with --table NAME=PATH" : near_names(table.name, names));
@@ -30,7 +30,8 @@ Database::State::State(Settings given)
     : settings(checked_settings(std::move(given))),
       control(std::make_shared<Control>(settings.on_note, settings.on_progress)),
       instance(std::make_shared<duck::Instance>(control, settings.threads, settings.memory_limit)),
-      store(settings, instance) {}
+      store(settings, instance),
+      attached(settings, instance) {}
 
 Database::Database(Settings settings) : state_(std::make_unique<State>(std::move(settings))) {}
 Database::Database(Database&&) noexcept = default;

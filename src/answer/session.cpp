@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "query/bind.h"
 #include "semiring/all.h"
+#include "sql/translate.h"
 #include "syntax/build.h"
 
 namespace surebound {
@@ -23,19 +24,60 @@ Session::Session(Database::State& state, std::optional<Semiring> semiring)
       connection_(std::make_shared<duck::Connection>(state.instance)),
       grammar_(*connection_) {}
 
-TablePtr Session::table(const std::vector<std::string>& path, Position position,
-                        std::optional<std::size_t> key_length) {
+StoredTablePtr Session::find_table(const std::vector<std::string>& path, Position position,
+                                   std::optional<std::size_t> key_length) {
   const std::string name = join(path, ".");
-  if (const auto known = tables_.find(lower(name)); known != tables_.end()) return known->second->table;
+  const TableUse use{key_length, semiring_, join_columns_[lower(name)]};
   std::vector<std::string> names;
   for (const TableSettings& table : settings().tables) {
+    if (table.path.empty()) continue;
     names.push_back(table.name);
     if (same_name(table.name, name))
-      return (tables_[lower(name)] = state_.store.table(table, {key_length, semiring_, join_columns_[lower(name)]}))
-          ->table;
+      return state_.store.table(key_length ? table : state_.attached.with_dbt_key(table), use);
   }
+  if (StoredTablePtr stored = state_.attached.table(path, use)) return stored;
+  extend(names, state_.attached.table_names());
   throw Error(ErrorCode::Query, concat("there is no table ", in_quotes(name)),
               names.empty() ? "name its file with --table NAME=PATH" : near_names(name, names), position);
+}
+
+TablePtr Session::table(const std::vector<std::string>& path, Position position,
+                        std::optional<std::size_t> key_length) {
+  const auto known = tables_.find(lower(join(path, ".")));
+  if (known != tables_.end() && !known->second->attached) return known->second->table;
+  const StoredTablePtr found = find_table(path, position, key_length);
+  // A database may have tables whose names differ only in case.
+  StoredTablePtr& stored =
+      tables_[found->attached ? quote_path(found->own_path, Dialect::DuckDb) : lower(found->table->name)];
+  if (!stored) stored = named_for_ ? as_named(*found) : found;
+  return stored->table;
+}
+
+void Session::name_tables_for(Dialect dialect) { named_for_ = dialect; }
+
+StoredTablePtr Session::as_named(const StoredTable& stored) {
+  Table table = *stored.table;
+  table.path = stored.attached ? stored.own_path : std::vector{table.name};
+  table.spread = named_for_ == Dialect::Spark;
+  for (Table::Remark& remark : table.remarks) remark.empty = false;
+  if (runs_duckdb_sql()) {
+    // SQL that is taken as written gets its types from the engine, which must find the tables under these names.
+    if (stored.attached) connection_->run(concat("USE ", kAttachedFile));
+    connection_->run(
+        concat("CREATE OR REPLACE TEMP VIEW ", quote_name(table.name), " AS FROM memory.", stored.table->path[0]));
+  }
+  auto named = std::make_shared<StoredTable>(stored);
+  named->table = std::make_shared<const Table>(std::move(table));
+  named->marks.reset();
+  return named;
+}
+
+bool Session::runs_duckdb_sql() const {
+  return named_for_.value_or(Dialect::DuckDb) == Dialect::DuckDb && !state_.attached.is_remote();
+}
+
+bool Session::is_remote() const {
+  return has_any(tables_, [](const auto& entry) { return entry.second->attached; }) && state_.attached.is_remote();
 }
 
 std::vector<StoredTablePtr> Session::stored_tables() const {
@@ -66,6 +108,11 @@ BoundQuery Session::bind(const Query& query, bool marked) {
                   "none of the query's tables has a key, so its bounds would only repeat the plain answer",
                   "say what should be unique with --key TABLE=COLUMN");
     }
+    if (marked && is_remote() && has_any(tables_, [](const auto& entry) { return !entry.second->attached; })) {
+      throw Error(ErrorCode::Unsupported,
+                  concat("a query cannot read both files and tables in ", engine_name(state_.attached.dialect())),
+                  "load the file into the database");
+    }
     if (again || (marked && mark())) continue;
     give_notes();
     for (const std::string& note : bound.notes) control().note(note);
@@ -77,7 +124,11 @@ std::vector<TablePtr> Session::keyed_tables() {
   for (;; tables_.clear()) {
     std::vector<TablePtr> tables;
     for (const TableSettings& settings : this->settings().tables) {
-      if (!settings.key.empty()) tables.push_back(table({settings.name}, {}));
+      if (!settings.path.empty() && !state_.attached.with_dbt_key(settings).key.empty())
+        tables.push_back(table({settings.name}, {}));
+    }
+    for (const TablePath& path : state_.attached.keyed_tables()) {
+      if (const TablePtr found = table(path, {}); found->keyed() && !has(tables, found)) tables.push_back(found);
     }
     if (mark()) continue;
     give_notes();
@@ -112,6 +163,7 @@ void Session::check_weights(const Table& table) {
 bool Session::mark() {
   for (const auto& [name, stored] : tables_) {
     if (!stored->marks && !stored->cached) check_weights(*stored->table);
+    if (!stored->marks && stored->attached && stored->table->keyed()) state_.attached.mark(*stored, *connection_);
   }
   if (state_.store.finish(stored_tables())) return true;
   for (const auto& [name, stored] : tables_) {

@@ -15,7 +15,9 @@ class Session : public Catalog {
 
   TablePtr table(const std::vector<std::string>& path, Position position,
                  std::optional<std::size_t> key_length = {}) override;
-  bool runs_duckdb_sql() const override { return true; }
+  bool runs_duckdb_sql() const override;
+  /// For SQL that will run elsewhere: tables get their users' names, and nothing is assumed of their rows.
+  void name_tables_for(Dialect dialect);
 
   /// Parses and binds. With `marked`, the query's tables are then made ready as by `mark`.
   BoundQuery bind(const Query& query, bool marked = true);
@@ -35,13 +37,17 @@ class Session : public Catalog {
   Control& control() const { return *state_.control; }
   const Settings& settings() const { return state_.settings; }
   duck::Connection& connection() const { return *connection_; }
-  Runner runner(Program& program) const { return {connection_, program}; }
+  Runner runner(Program& program) const { return {connection_, program, is_remote() ? &state_.attached : nullptr}; }
   /// The rows of a statement that is local to this call's connection.
   std::unique_ptr<Rows::Source> rows(std::string sql, std::vector<Column> columns) const;
   /// Throws if a file has changed under the call.
   void check_files() const;
 
  private:
+  StoredTablePtr find_table(const std::vector<std::string>& path, Position position,
+                            std::optional<std::size_t> key_length);
+  StoredTablePtr as_named(const StoredTable& stored);
+  bool is_remote() const;
   std::vector<StoredTablePtr> stored_tables() const;
 
   Database::State& state_;
@@ -52,6 +58,7 @@ class Session : public Catalog {
   std::map<std::string, StoredTablePtr> tables_;
   std::map<std::string, std::set<std::string>> join_columns_;
   MarkMap marks_;
+  std::optional<Dialect> named_for_;
 };
 
 /// A rule without a semiring is read under `boolean`.

@@ -1,6 +1,7 @@
 // What a Database keeps between calls.
 #pragma once
 
+#include "engine/attached.h"
 #include "engine/store.h"
 #include "surebound/database.h"
 
@@ -12,6 +13,7 @@ struct Database::State {
   /// Starts a call: forgets a cancellation and the notes given. Makes it again if it met a damaged cache.
   template <typename Call>
   auto run(const Call& call) {
+    const std::unique_ptr<Attached, void (*)(Attached*)> ending(&attached, [](Attached* used) { used->end_call(); });
     control->resume();
     control->forget_notes();
     try {
@@ -26,6 +28,7 @@ struct Database::State {
   std::shared_ptr<Control> control;
   std::shared_ptr<duck::Instance> instance;
   Store store;
+  Attached attached;
 };
 
 }  // namespace surebound

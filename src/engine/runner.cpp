@@ -1,17 +1,35 @@
 #include "engine/runner.h"
 
 #include "base/text.h"
+#include "engine/attached.h"
 #include "sql/print.h"
 
 namespace surebound {
 
+bool Runner::is_remote(const Step& step) const {
+  if (remote_ == nullptr) return false;
+  bool found = false;
+  for (const Cte& cte : program_.statement(all_of_step(step), stored_).ctes) {
+    for_each_table(*cte.query,
+                   [&](const std::vector<std::string>& path) { found = found || remote_->has_table(path); });
+  }
+  return found;
+}
+
 void Runner::store(const Step& step) {
   if (stored_.contains(step.name)) return;
-  connection_->run(concat("CREATE TEMP TABLE ", quote_name(step.name), " AS ", local(all_of_step(step))));
+  if (is_remote(step)) {
+    remote_->fetch(program_.statement(all_of_step(step)), step.fields, *connection_, step.name);
+  } else {
+    connection_->run(concat("CREATE TEMP TABLE ", quote_name(step.name), " AS ", local(all_of_step(step))));
+  }
   stored_.insert(step.name);
 }
 
-void Runner::keep(const Step& step) { store(step); }
+// A remote engine is only read, so it can store nothing.
+void Runner::keep(const Step& step) {
+  if (remote_ == nullptr) store(step);
+}
 
 void Runner::store_kept(bool for_solver) {
   for (const auto& [step, when] : program_.kept()) {
@@ -19,7 +37,9 @@ void Runner::store_kept(bool for_solver) {
   }
 }
 
-void Runner::reach(const Step& /*step*/) {}
+void Runner::reach(const Step& step) {
+  if (is_remote(step)) store(step);
+}
 
 std::string Runner::local(Select body) const { return print(program_.statement(std::move(body), stored_)); }
 

@@ -6,10 +6,13 @@
 
 namespace surebound {
 
+class Attached;
+
 class Runner {
  public:
-  Runner(std::shared_ptr<duck::Connection> connection, Program& program)
-      : connection_(std::move(connection)), program_(program) {}
+  /// `remote` has the plan's tables, unless it is null.
+  Runner(std::shared_ptr<duck::Connection> connection, Program& program, Attached* remote = nullptr)
+      : connection_(std::move(connection)), program_(program), remote_(remote) {}
 
   duck::Connection& connection() const { return *connection_; }
   Program& program() const { return program_; }
@@ -28,8 +31,12 @@ class Runner {
   std::vector<Row> rows(Select body);
 
  private:
+  /// Whether the step reads a remote table, other than through steps that are stored.
+  bool is_remote(const Step& step) const;
+
   std::shared_ptr<duck::Connection> connection_;
   Program& program_;
+  Attached* remote_;
   std::set<std::string> stored_;
 };
 

@@ -38,6 +38,9 @@ struct StoredTable {
   std::string settings;
   std::string variant;
   bool cached = false;
+  /// It comes from the database behind --db, where it has `own_path`.
+  bool attached = false;
+  std::vector<std::string> own_path;
   std::vector<std::shared_ptr<Lease>> leases;
 };
 

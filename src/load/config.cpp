@@ -130,6 +130,8 @@ class ConfigReader {
       add_tables(config.settings, node);
     } else if (key == "db") {
       config.settings.database = file(node, key);
+    } else if (key == "dbt") {
+      config.settings.dbt = file(node, key);
     } else if (key == "cache") {
       config.settings.cache = file(node, key);
     } else if (key == "null") {
@@ -154,8 +156,8 @@ class ConfigReader {
       config.max_spread = number(node, key);
     } else if (key != "version") {
       fail(node, concat("there is no setting ", in_quotes(key)),
-           near_names(key, {"version", "tables", "db", "cache", "null", "read", "threads", "memory_limit", "time_limit",
-                            "solver", "semiring", "format", "max_spread"}));
+           near_names(key, {"version", "tables", "db", "dbt", "cache", "null", "read", "threads", "memory_limit",
+                            "time_limit", "solver", "semiring", "format", "max_spread"}));
     }
   }
 

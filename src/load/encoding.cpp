@@ -164,4 +164,12 @@ void decode(TextFile& file, const std::string& encoding, Workspace& workspace) {
   while (decoded.read(file.start, kUtf8Mark.size()) == kUtf8Mark) file.start += kUtf8Mark.size();
 }
 
+bool is_utf8(std::string_view text) {
+  for (std::size_t length = 0; !text.empty(); text.remove_prefix(length)) {
+    length = is_high(text[0]) ? sequence_length(text) : 1;
+    if (length == 0) return false;
+  }
+  return true;
+}
+
 }  // namespace surebound::load

@@ -9,4 +9,6 @@ namespace surebound::load {
 /// is detected.
 void decode(TextFile& file, const std::string& encoding, Workspace& workspace);
 
+bool is_utf8(std::string_view text);
+
 }  // namespace surebound::load

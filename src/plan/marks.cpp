@@ -96,11 +96,19 @@ Select Marking::repeated_facts(const Source& keys) const {
     if (i != table_.weight && !table_.in_key(i))
       by_value.push_back({sql::column("", table_.fields[i].name, table_.fields[i].type)});
   }
-  const Select numbered =
-      sql::select(joined(sql::pass(fact_fields()), {{sql::window("rank", {}, {}, by_key), kBlock},
-                                                    {sql::window("row_number", {}, {}, by_value), kFact},
-                                                    {sql::window("count", {}, sql::columns(key_fields())), kSize}}),
-                  sql::subquery(std::move(facts), "facts"));
+  // On a cluster, blocks are hashed into buckets, each of which numbers its own facts within a range of its own.
+  const auto number = [&](const char* function, const std::vector<Order>& order) {
+    if (!table_.spread) return sql::window(function, {}, {}, order);
+    const Expr bucket = sql::call("bucket of", sql::columns(key_fields()), Type::bigint());
+    const Expr start = sql::call("*", {bucket, sql::integer(1LL << 32U)}, Type::bigint());
+    return sql::call("+", {start, sql::window(function, {}, {bucket}, order)}, Type::bigint());
+  };
+  std::vector<Expr> block = sql::columns(key_fields());
+  if (table_.spread) block.insert(block.begin(), sql::call("bucket of", block, Type::bigint()));
+  const Select numbered = sql::select(joined(sql::pass(fact_fields()), {{number("rank", by_key), kBlock},
+                                                                        {number("row_number", by_value), kFact},
+                                                                        {sql::window("count", {}, block), kSize}}),
+                                      sql::subquery(std::move(facts), "facts"));
   std::vector<Item> items = sql::pass(fact_fields());
   const Expr conflict = sql::compare(sql::column("", kSize, Type::bigint()), ">", sql::integer(1));
   for (const Item& mark : sql::pass(mark_fields())) items.push_back({sql::when(conflict, mark.expr), mark.alias});

@@ -31,7 +31,7 @@ struct MarkStats {
   std::vector<std::string> disagreeing;
 };
 
-/// Marks that the embedded engine holds.
+/// Marks that the embedded engine holds. Of a remote table there are only the statistics.
 struct StoredMarks {
   MarkStats stats;
   /// What Marking::repeated_keys and Marking::repeated_facts gave.

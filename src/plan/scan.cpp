@@ -70,16 +70,16 @@ Step Planner::scan_step(const TablePtr& table, Part part) {
   if (stored != marks_.end() && stored->second.stats.repeated_keys == 0 && part != Part::Marked)
     return program_.add(name, marking.other_rows({}, true), hint);
 
-  if (stored == marks_.end() && !computed_marks_.contains(table.get())) {
+  const bool has_marks = stored != marks_.end() && !stored->second.facts.empty();
+  if (!has_marks && !computed_marks_.contains(table.get())) {
     const Source keys = program_.add(table->name + " repeated keys", marking.repeated_keys()).source();
     computed_marks_[table.get()] = {
         keys, program_.add(table->name + " repeated facts", marking.repeated_facts(keys)).source()};
   }
-  const auto [keys, facts] = stored != marks_.end()
-                                 ? std::pair(sql::table(stored->second.keys), sql::table(stored->second.facts))
-                                 : computed_marks_[table.get()];
+  const auto [keys, facts] = has_marks ? std::pair(sql::table(stored->second.keys), sql::table(stored->second.facts))
+                                       : computed_marks_[table.get()];
   if (part == Part::Marked) return program_.add(name, filtered(facts), hint);
-  return program_.add(name, sql::union_all({marking.other_rows(keys, stored != marks_.end()), filtered(facts)}), hint);
+  return program_.add(name, sql::union_all({marking.other_rows(keys, has_marks), filtered(facts)}), hint);
 }
 
 Source Planner::scan(const TablePtr& table, Part part, const std::string& alias) {

@@ -31,6 +31,8 @@ struct Table {
   /// Indexes of fields; empty for a trusted table.
   std::vector<std::size_t> key;
   std::optional<std::size_t> weight;
+  /// Its rows are spread over many machines, so no step may need them all in one order.
+  bool spread = false;
 
   bool keyed() const { return !key.empty(); }
   bool in_key(std::size_t field) const { return has(key, field); }

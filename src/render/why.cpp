@@ -95,6 +95,8 @@ Rows rival_rows(std::span<const Conflict> conflicts) {
 
 }  // namespace
 
+Rows why_rows(const Why& why) { return rival_rows(why.conflicts); }
+
 void write_why(const Why& why, const OutputOptions& options, const Sink& sink) {
   const std::size_t count = std::min(why.conflicts.size(), static_cast<std::size_t>(options.rows));
   if (options.format != Format::Table) {

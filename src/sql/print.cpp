@@ -266,4 +266,8 @@ class Printer {
 std::string print(const Select& select, Dialect dialect) { return Printer::finish(Printer(dialect).select(select)); }
 std::string print(const Expr& expr, Dialect dialect) { return Printer::finish(Printer(dialect).expression(expr)); }
 
+std::string print_operand(const Expr& expr, Dialect dialect) {
+  return is_infix(expr) ? concat("(", print(expr, dialect), ")") : print(expr, dialect);
+}
+
 }  // namespace surebound

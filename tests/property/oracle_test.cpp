@@ -9,8 +9,8 @@
 namespace surebound::test {
 namespace {
 
-Table perfect_result(const Truth& truth) {
-  Table result{.rows = truth.rows()};
+ResultTable perfect_result(const Truth& truth) {
+  ResultTable result{.rows = truth.rows()};
   for (const Measure measure : truth.measures) {
     result.columns.push_back(
         {.type = "DOUBLE", .role = measure == Measure::Data ? Column::Role::Data : Column::Role::Low});
@@ -54,7 +54,7 @@ TEST(Judge, NamesEachKindOfFault) {
       parse_cases("table r (k INTEGER, g INTEGER, v INTEGER) key k\n1, 1, 5\n1, 1, 7\n2, 1, 1\n2, 2, 1\n")[0];
   const Truth truth = truth_of(given.tables, Query::sql("SELECT g, sum(v) AS s FROM r GROUP BY g"), Evaluator::Sqlite);
   const auto verdict = [&](const std::string& lines, const Demands& demands = {}) {
-    Table result = perfect_result(truth);
+    ResultTable result = perfect_result(truth);
     result.rows = parse_cases("table result (g INTEGER)\n" + replace_all(lines, ";", "\n"))[0].tables[0].rows;
     const std::string fault = judge(truth, result, demands);
     return fault.substr(0, fault.find(':'));

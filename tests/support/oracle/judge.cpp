@@ -179,7 +179,7 @@ std::string apply_witness(Witness& witness, std::vector<CaseTable>& tables, cons
 
 }  // namespace
 
-std::string judge(const Truth& truth, const Table& result, const Demands& demands) {
+std::string judge(const Truth& truth, const ResultTable& result, const Demands& demands) {
   if (std::string fault = judge_columns(truth, result.columns); !fault.empty()) return fault;
   std::vector<ResultLine> lines;
   for (const Row& row : result.rows) lines.push_back(read_line(truth, result.columns, row));
@@ -193,7 +193,7 @@ std::string judge(const Truth& truth, const Table& result, const Demands& demand
 }
 
 std::string judge_witness(Database& database, const std::vector<CaseTable>& tables, const Query& query,
-                          const Truth& truth, const Table& result, Evaluator evaluator, unsigned choice) {
+                          const Truth& truth, const ResultTable& result, Evaluator evaluator, unsigned choice) {
   if (result.rows.empty() || truth.absent.empty() || truth.limited) return "";
   const bool high = choice % 2 == 1;
   const std::size_t range = choice / 2 % truth.absent.size();

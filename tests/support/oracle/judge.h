@@ -9,7 +9,7 @@
 
 namespace surebound::test {
 
-struct Table {
+struct ResultTable {
   std::vector<Column> columns;
   std::vector<Row> rows;
 };
@@ -23,11 +23,11 @@ struct Demands {
   bool certain_only = false;
 };
 
-std::string judge(const Truth& truth, const Table& result, const Demands& demands);
+std::string judge(const Truth& truth, const ResultTable& result, const Demands& demands);
 
 /// Asks for the witness of one bound of one exact line, both chosen by `choice`. It must be a repair, and the plain
 /// query on it must give that bound.
 std::string judge_witness(Database& database, const std::vector<CaseTable>& tables, const Query& query,
-                          const Truth& truth, const Table& result, Evaluator evaluator, unsigned choice);
+                          const Truth& truth, const ResultTable& result, Evaluator evaluator, unsigned choice);
 
 }  // namespace surebound::test

@@ -53,15 +53,16 @@ std::vector<Route> embedded_routes(unsigned seed) {
 /// A Database over a case's tables.
 class Stage {
  public:
-  Stage(const std::vector<CaseTable>& tables, const Venue& venue) : tables_(tables), database_(settings(venue)) {}
+  Stage(const std::vector<CaseTable>& tables, const Venue& venue)
+      : tables_(tables), settings_(settings(venue)), database_(settings_) {}
 
   /// What is wrong with the answer on this route; the words before the first colon name the kind of fault.
   std::string fault(const Question& question, const Truth& truth, const Route& route, Evaluator evaluator,
                     unsigned seed) {
     try {
-      Table result;
+      ResultTable result;
       if (route.run) {
-        result = route.run(database_, question.query);
+        result = route.run(database_, settings_, question.query);
       } else {
         Answer answer = database_.query(question.query, route.options);
         result = {answer.rows.columns(), answer.rows.all()};
@@ -98,6 +99,7 @@ class Stage {
 
   std::vector<CaseTable> tables_;
   ScratchFolder folder_;
+  Settings settings_;
   Database database_;
 };
 
@@ -111,6 +113,7 @@ std::string shrunk_report(const Case& failing, std::string fault, const Route& r
                           unsigned seed) {
   const auto kind_of = [](const std::string& text) { return text.substr(0, text.find(':')); };
   Case small = shrink(failing, [&](const Case& smaller) {
+    if (!venue.shrinks) return false;
     const Question& question = smaller.questions[0];
     const Evaluator evaluator = quickest_evaluator(question.query);
     Truth truth;

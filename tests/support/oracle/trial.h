@@ -16,7 +16,7 @@ struct Route {
   QueryOptions options;
   bool witness = false;
   /// In place of Database::query.
-  std::function<Table(Database&, const Query&)> run;
+  std::function<ResultTable(Database&, const Settings&, const Query&)> run;
 };
 
 /// Where a trial's tables are kept, and how they are asked.
@@ -25,6 +25,7 @@ struct Venue {
   std::function<Settings(const std::vector<CaseTable>& tables, const std::filesystem::path& folder)> store;
   /// The routes for one question; `seed` varies them.
   std::function<std::vector<Route>(unsigned seed)> routes;
+  bool shrinks = true;
 };
 
 /// Parquet files in the embedded engine: by default, for certain lines, without the solver, with random plans switched

@@ -1,0 +1,190 @@
+#include "engine/attached.h"
+
+#include <utility>
+
+#include "base/text.h"
+#include "engine/runner.h"
+#include "sql/print.h"
+#include "sql/translate.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+std::string identity_of(const ServerTable& table) {
+  return quote_path({table.catalog, table.schema, table.path.back()}, Dialect::DuckDb);
+}
+
+/// Empty if every column can be used as it is.
+std::vector<Item> reading_items(const ServerTable& table, Dialect dialect) {
+  std::vector<Item> items;
+  if (!has_any(table.columns, [](const ServerColumn& column) { return !column.reading.empty(); })) return items;
+  for (const auto& [field, reading] : table.columns) {
+    const Expr stored = sql::column("", field.name, field.type);
+    items.push_back({reading.empty() ? stored : dialect_form(dialect, reading, {stored}, field.type), field.name});
+  }
+  return items;
+}
+
+}  // namespace
+
+Attached::Attached(const Settings& settings, std::shared_ptr<duck::Instance> instance)
+    : settings_(settings), connection_(std::move(instance)) {}
+
+Server& Attached::server() {
+  if (!server_) server_ = connect_server(settings_, connection_);
+  if (!std::exchange(in_snapshot_, true)) server_->begin();
+  return *server_;
+}
+
+void Attached::end_call() noexcept {
+  if (std::exchange(in_snapshot_, false)) server_->end();
+  found_.clear();
+  tables_.clear();
+}
+
+const ServerTable* Attached::find(const TablePath& path) {
+  auto known = found_.find(path);
+  if (known == found_.end()) known = found_.emplace(path, server().find(path)).first;
+  if (!known->second) return nullptr;
+  // A plan names the table as the engine spells it.
+  found_.emplace(known->second->path, known->second);
+  return &*known->second;
+}
+
+/// A setting for no table is an error, since the table meant would pass for a trusted one.
+const ServerTable& Attached::find_setting(const TableSettings& settings) {
+  for (const TablePath& path : {split(settings.name, '.'), TablePath{settings.name}}) {
+    if (const ServerTable* table = has(path, "") ? nullptr : find(path)) return *table;
+  }
+  throw Error(ErrorCode::Usage,
+              concat("there is a key or setting for ", in_quotes(settings.name), ", but no such table"),
+              near_names(settings.name, table_names()));
+}
+
+std::vector<std::string> Attached::dbt_key(const std::string& schema, const std::string& name) {
+  if (settings_.dbt.empty()) return {};
+  if (!dbt_) dbt_ = read_dbt(settings_.dbt);
+  const DbtTable* table = find_dbt_table(*dbt_, schema, name);
+  if (table == nullptr) return {};
+  for (const std::string& note : table->notes) connection_.control().note(note);
+  return table->key;
+}
+
+TableSettings Attached::with_dbt_key(TableSettings settings) {
+  if (settings.key.empty()) settings.key = dbt_key("", settings.name);
+  return settings;
+}
+
+TableSettings Attached::settings_for(const ServerTable& table, const TableUse& use) {
+  TableSettings chosen;
+  for (const TableSettings& settings : settings_.tables) {
+    if (!settings.path.empty() || identity_of(find_setting(settings)) != identity_of(table)) continue;
+    if ((!chosen.key.empty() && !settings.key.empty()) || (!chosen.weight.empty() && !settings.weight.empty())) {
+      throw Error(ErrorCode::Usage, concat(in_quotes(chosen.name), " and ", in_quotes(settings.name),
+                                           " are one table, which is given a key or weight twice"));
+    }
+    chosen = {
+        .name = settings.name, .key = joined(chosen.key, settings.key), .weight = chosen.weight + settings.weight};
+  }
+  // A rule states its own key.
+  if (chosen.key.empty() && !use.key_length) chosen.key = dbt_key(table.schema, table.path.back());
+  if (chosen.key.empty() && !use.key_length) chosen.key = table.primary_key;
+  return chosen;
+}
+
+StoredTablePtr Attached::table(const TablePath& path, const TableUse& use) {
+  const ServerTable* found = exists() ? find(path) : nullptr;
+  if (found == nullptr) return nullptr;
+  const std::string variant =
+      concat(identity_of(*found), use.key_length.value_or(0), use.semiring ? name_of(*use.semiring) : "");
+  Table table{.name = join(found->path, "."), .path = found->path, .spread = server().dialect() == Dialect::Spark};
+  for (const ServerColumn& column : found->columns) table.fields.push_back(column.field);
+  settle_key(table, settings_for(*found, use), use.key_length);
+  StoredTablePtr& stored = tables_[variant];
+  if (!stored && lasting_.contains(variant)) stored = lasting_[variant];
+  if (stored) return stored;
+
+  StoredTable made{.semiring = use.semiring, .attached = true};
+  if (!is_remote()) {
+    std::vector<Item> items = reading_items(*found, Dialect::DuckDb);
+    const Select rows = sql::select(items.empty() ? sql::pass(table.fields) : items,
+                                    sql::table({kAttachedFile, found->schema, found->path.back()}));
+    table.path = {fresh_relation_name()};
+    connection_.run(concat("CREATE VIEW ", table.path[0], " AS ", print(rows)));
+    made.leases = {std::make_shared<Lease>(connection_.instance(), "DROP VIEW " + table.path[0])};
+  }
+  made.own_path = found->path;
+  made.table = std::make_shared<const Table>(std::move(table));
+  stored = std::make_shared<StoredTable>(std::move(made));
+  if (!is_remote() && !found->is_view) lasting_[variant] = stored;
+  return stored;
+}
+
+bool Attached::has_table(const TablePath& path) const {
+  return has_any(tables_, [&](const auto& entry) { return entry.second && entry.second->own_path == path; });
+}
+
+std::vector<TablePath> Attached::keyed_tables() {
+  std::vector<TablePath> paths;
+  if (!exists()) return paths;
+  for (const TableSettings& settings : settings_.tables) {
+    if (settings.path.empty() && !settings.key.empty()) paths.push_back(find_setting(settings).path);
+  }
+  for (const ListedTable& listed : server().tables()) {
+    if (listed.has_primary_key || !dbt_key(listed.schema, listed.path.back()).empty()) paths.push_back(listed.path);
+  }
+  return paths;
+}
+
+std::vector<std::string> Attached::table_names() {
+  std::vector<std::string> names;
+  for (const ListedTable& listed : exists() ? server().tables() : std::vector<ListedTable>{})
+    names.push_back(join(listed.path, "."));
+  return names;
+}
+
+void Attached::mark(StoredTable& stored, duck::Connection& connection) {
+  if (!is_remote()) return store_marks(connection, stored);
+  const Table& table = *stored.table;
+  const ProgressStep step(connection.control(), concat("finding the conflicts of ", printable(table.name)));
+  const Marking marking(table, stored.semiring);
+  const ServerTable& found = *find(table.path);
+  Select repeated = marking.repeated_keys();
+  if (found.key_enforced && field_names(marking.key_fields()) == found.primary_key)
+    repeated.where = sql::boolean(false);
+
+  Program program;
+  program.reserve(table.path.back());
+  const Source keys = program.add("repeated keys", std::move(repeated)).source();
+  const Source facts = program.add("repeated facts", marking.repeated_facts(keys)).source();
+  Runner runner(std::make_shared<duck::Connection>(connection.instance()), program, this);
+  stored.marks = StoredMarks{.stats = marking.stats_from(runner.rows(marking.stats(keys, facts))[0])};
+}
+
+void Attached::fetch(const Select& query, const std::vector<Field>& fields, duck::Connection& connection,
+                     const std::string& name) {
+  const std::string text = sql(query, server().dialect());
+  std::vector<std::string> columns;
+  for (const Field& field : fields)
+    columns.push_back(concat(quote_name(field.name), " ", field.type.known() ? field.type.name : "INTEGER"));
+  connection.run(concat("CREATE OR REPLACE TEMP TABLE ", quote_name(name), " (", join(columns, ", "), ")"));
+  duck::Appender rows(connection, name);
+  server().fetch(text, fields, rows);
+  rows.finish();
+}
+
+std::string Attached::sql(const Select& query, Dialect dialect) {
+  const auto evaluate = [&](const Expr& constant) {
+    return connection_.run(concat("SELECT CAST(", print(constant), " AS VARCHAR)")).rows()[0][0];
+  };
+  const Select translated = translate(query, {dialect, evaluate});
+  if (!in_snapshot_ || dialect != server_->dialect()) return print(translated, dialect);
+  return print(with_readings(translated,
+                             [&](const TablePath& path) {
+                               return has_table(path) ? reading_items(*found_.at(path), dialect) : std::vector<Item>{};
+                             }),
+               dialect);
+}
+
+}  // namespace surebound

@@ -1,0 +1,84 @@
+// A DuckDB file, attached to the embedded engine for reading.
+#include "base/text.h"
+#include "engine/server.h"
+
+namespace surebound {
+namespace {
+
+class DuckDbFile final : public Server {
+ public:
+  DuckDbFile(const std::string& path, duck::Connection& connection) : connection_(connection) {
+    connection_.run(concat("ATTACH ", quote_text(std::filesystem::absolute(path).string()), " AS ", kAttachedFile,
+                           " (READ_ONLY, TYPE duckdb)"));
+  }
+
+  Dialect dialect() const override { return Dialect::DuckDb; }
+  /// While the file is attached, its lock keeps writers out.
+  void begin() override {}
+  void end() noexcept override {}
+
+  std::vector<ListedTable> tables() override {
+    const std::string here = concat(" WHERE database_name = '", kAttachedFile, "' AND NOT internal");
+    std::vector<ListedTable> listed;
+    for (const Row& row :
+         connection_
+             .run(concat("SELECT schema_name, table_name, has_primary_key FROM duckdb_tables()", here,
+                         " UNION ALL SELECT schema_name, view_name, false FROM duckdb_views()", here, " ORDER BY ALL"))
+             .rows()) {
+      listed.push_back({row[0].text == "main" ? TablePath{row[1].text} : TablePath{row[0].text, row[1].text},
+                        row[0].text, row[2].is_true()});
+    }
+    return listed;
+  }
+
+  std::optional<ServerTable> find(const TablePath& path) override {
+    for (const ListedTable& listed : tables()) {
+      const bool in_schema = path.size() <= 2 && same_name(listed.schema, path.size() == 2 ? path[0] : "main");
+      if (in_schema && same_name(listed.path.back(), path.back())) return describe(listed);
+    }
+    return std::nullopt;
+  }
+
+  void fetch(const std::string& sql, const std::vector<Field>&, duck::Appender& target) override {
+    connection_.run(concat("USE ", kAttachedFile));
+    duck::Result result = connection_.run(sql);
+    connection_.run("USE memory");
+    while (const std::optional<duck::Chunk> chunk = result.next()) target.add_chunk(chunk->raw());
+  }
+
+ private:
+  ServerTable describe(const ListedTable& listed) {
+    const std::string& name = listed.path.back();
+    ServerTable table{.path = listed.path, .schema = listed.schema};
+    const std::string all = "SELECT * FROM " + quote_path({kAttachedFile, listed.schema, name}, Dialect::DuckDb);
+    // Only a table's definition shows the collations of its columns.
+    connection_.run(concat("CREATE OR REPLACE TEMP TABLE __sb_probe AS ", all, " LIMIT 0"));
+    const bool collated =
+        connection_.run("SELECT count(*) FROM duckdb_tables() WHERE temporary AND contains(sql, ' COLLATE ')")
+            .integer() > 0;
+    for (const Field& field : connection_.describe(all)) {
+      table.columns.push_back({field, collated && field.type.kind == Type::Kind::Text ? "decode(encode($0))" : ""});
+    }
+    const std::string here =
+        concat(" WHERE database_name = '", kAttachedFile, "' AND schema_name = ", quote_text(listed.schema),
+               " AND table_name = ", quote_text(name));
+    for (const Row& row : connection_
+                              .run(concat("SELECT unnest(constraint_column_names) FROM duckdb_constraints()", here,
+                                          " AND constraint_type = 'PRIMARY KEY'"))
+                              .rows()) {
+      table.primary_key.push_back(row[0].text);
+    }
+    table.is_view = connection_.run("SELECT count(*) FROM duckdb_tables()" + here).integer() == 0;
+    return table;
+  }
+
+  duck::Connection& connection_;
+};
+
+}  // namespace
+
+std::unique_ptr<Server> open_duckdb(const std::string& path, duck::Connection& connection) {
+  return std::make_unique<DuckDbFile>(path, connection);
+}
+
+}  // namespace surebound

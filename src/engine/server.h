@@ -1,0 +1,81 @@
+// A user's database: it knows its own catalog and SQL, and nothing of plans.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "duck/connection.h"
+#include "sql/quote.h"
+#include "surebound/error.h"
+#include "surebound/settings.h"
+
+namespace surebound {
+
+using TablePath = std::vector<std::string>;
+
+struct ServerColumn {
+  /// With the type that DuckDB would have for it.
+  Field field;
+  /// How to read the stored column `$0` so that it behaves as that type; empty if it does already.
+  std::string reading;
+};
+
+struct ListedTable {
+  /// The shortest that finds it.
+  TablePath path;
+  std::string schema;
+  bool has_primary_key = false;
+};
+
+struct ServerTable {
+  /// As the engine spells it, and as short as was asked for.
+  TablePath path;
+  /// With the last of `path`, these tell it from every other table.
+  std::string catalog;
+  std::string schema;
+  std::vector<ServerColumn> columns;
+  std::vector<std::string> primary_key;
+  /// No two rows have the same primary key.
+  bool key_enforced = false;
+  /// Set for DuckDB alone, where a view may read files that change.
+  bool is_view = false;
+};
+
+class Server {
+ public:
+  virtual ~Server() = default;
+
+  virtual Dialect dialect() const = 0;
+  /// Until `end`, every call sees the same data, as far as the engine has snapshots.
+  virtual void begin() = 0;
+  virtual void end() noexcept = 0;
+
+  /// Views included.
+  virtual std::vector<ListedTable> tables() = 0;
+  /// Names match without regard to case.
+  virtual std::optional<ServerTable> find(const TablePath& path) = 0;
+  /// Appends the rows of a SELECT to a table of the embedded engine that has these columns.
+  virtual void fetch(const std::string& sql, const std::vector<Field>& fields, duck::Appender& rows) = 0;
+};
+
+/// The catalog under which the embedded engine has a DuckDB file.
+constexpr const char* kAttachedFile = "__sb_file";
+
+/// The database that the settings name. `connection` must outlive it.
+std::unique_ptr<Server> connect_server(const Settings& settings, duck::Connection& connection);
+
+std::unique_ptr<Server> open_duckdb(const std::string& path, duck::Connection& connection);
+std::unique_ptr<Server> connect_postgres(const std::string& url, Control& control);
+std::unique_ptr<Server> open_sqlite(const std::string& path, Control& control);
+std::unique_ptr<Server> attach_spark(SparkSession session, duck::Connection& connection);
+/// A new session on the Spark Connect server at an `sc://` URL.
+SparkSession connect_spark(const std::string& url);
+
+std::string quote_path(const TablePath& path, Dialect dialect);
+
+/// Throws an engine's message: as a refusal if translated SQL raised it, else with `code`.
+[[noreturn]] void throw_server_failure(Dialect dialect, std::string_view message, ErrorCode code);
+
+}  // namespace surebound

@@ -1,0 +1,262 @@
+// Statements, and the nodes that are no scalar calls.
+#include "base/lists.h"
+#include "base/text.h"
+#include "sql/print.h"
+#include "sql/translator.h"
+#include "syntax/build.h"
+
+namespace surebound {
+namespace {
+
+/// Gives each column of a set operation one type in all operands, as the dialects settle mixed types differently.
+void align_operands(std::vector<Select>& operands) {
+  const std::size_t width = operands[0].items.size();
+  if (has_any(operands, [&](const Select& operand) { return operand.items.size() != width; })) return;
+  for (std::size_t i = 0; i < width; ++i) {
+    std::vector<Expr> column;
+    for (const Select& operand : operands) column.push_back(operand.items[i].expr);
+    const Type type = common_type(column);
+    for (Select& operand : operands) {
+      Expr& value = operand.items[i].expr;
+      const Type own = type_of(value);
+      const bool alike = own.kind == type.kind && own.scale == type.scale;
+      if (type.known() && (value.kind == Expr::Kind::Null || (own.known() && !alike))) value = sql::cast(value, type);
+    }
+  }
+}
+
+bool is_constant_term(const Expr& expr) {
+  return !contains(expr, [](const Expr& node) { return node.kind == Expr::Kind::Column || node.query; });
+}
+
+}  // namespace
+
+Select Translator::select(const Select& query) const {
+  if (!query.verbatim.empty()) {
+    throw Error(ErrorCode::Unsupported,
+                concat("this subquery has SQL that is not translated for ", engine_name(dialect_)),
+                "make it a view there, and query the view", query.position);
+  }
+  Select result = query;
+  for (Cte& cte : result.ctes) cte.query = sql::share(select(*cte.query));
+  if (!result.operands.empty()) align_operands(result.operands);
+  for (Select& operand : result.operands) operand = select(operand);
+  for (Item& item : result.items) item.expr = expression(item.expr);
+
+  std::vector<Expr> filters;
+  if (query.where) filters.push_back(join_condition(*query.where));
+  if (query.from) result.from = source(*query.from, &filters);
+  if (!filters.empty()) result.where = sql::all_of(filters);
+
+  // A constant would be read as a position, or be refused.
+  std::erase_if(result.group, is_constant_term);
+  for (Expr& term : result.group) term = expression(term);
+  if (query.having) result.having = expression(*query.having);
+  if (result.group.empty() && !query.group.empty()) {
+    result.group = {dialect_form(dialect_, "1 = 1", {}, Type::boolean())};
+  }
+  for (Order& key : result.order) key.expr = sortable(expression(key.expr));
+  return result;
+}
+
+/// Semi and anti joins become conditions in `filters`, which is null on the optional side of an outer join.
+Source Translator::source(const Source& from, std::vector<Expr>* filters) const {
+  using enum Source::Join;
+  Source result = from;
+  if (from.kind == Source::Kind::Subquery) result.query = sql::share(select(*from.query));
+  if (from.kind != Source::Kind::Join) return result;
+
+  result.sides[0] = source(from.sides[0], from.join == Right ? nullptr : filters);
+  result.sides[1] = source(from.sides[1], from.join == Inner || from.join == Right ? filters : nullptr);
+  if (from.on) result.on = join_condition(*from.on);
+  // To SQLite, CROSS JOIN fixes the order of the loops.
+  if (!from.on && dialect_ == Dialect::Sqlite) result.on = sql::boolean(true);
+  if ((from.join != Semi && from.join != Anti) || dialect_ == Dialect::Spark) return result;
+  if (filters == nullptr) refuse("a semi join inside an outer join", {.position = from.position});
+  Expr found = sql::exists(sql::select({{sql::integer(1)}}, result.sides[1], result.on.value_or(sql::boolean(true))));
+  filters->push_back(from.join == Semi ? found : sql::negate(found));
+  return result.sides[0];
+}
+
+/// PostgreSQL can hash on the equality of arrays, in which NULL equals NULL, but not on IS NOT DISTINCT FROM.
+Expr Translator::join_condition(const Expr& condition) const {
+  std::vector<Expr> parts;
+  for (const Expr& part : conjuncts(condition)) {
+    const bool hashable =
+        dialect_ == Dialect::Postgres && part.is_call("is not distinct from") && common_type(part.args).known();
+    if (!hashable) {
+      parts.push_back(expression(part));
+      continue;
+    }
+    const Type type = native(common_type(part.args), part);
+    const std::string array = concat("ARRAY[CAST($# AS ", type.name, ")]");
+    parts.push_back(dialect_form(dialect_, concat(replace_all(array, "#", "0"), " = ", replace_all(array, "#", "1")),
+                                 unified(part.args), Type::boolean()));
+  }
+  return sql::all_of(parts);
+}
+
+Expr Translator::expression(const Expr& expr) const {
+  using enum Expr::Kind;
+  if (std::optional<Expr> value = folded(expr)) return literal(*value);
+  switch (expr.kind) {
+    case Null:
+    case Literal: return literal(expr);
+    case Range:
+    case Star:
+    case Column: return expr;
+    case Call: return call(expr);
+    case Cast: return cast(expr);
+    case Case: return conditional(expr);
+    case Aggregate: return aggregate(expr);
+    case Window: return window(expr);
+    case Exists:
+    case Any:
+    case Scalar: return subquery(expr);
+    case Verbatim: break;
+  }
+  refuse("this expression", expr);
+}
+
+Expr Translator::conditional(const Expr& expr) const {
+  Expr result = expr;
+  result.type = type_of(expr);
+  for (std::size_t i = 0; i < expr.args.size(); ++i) {
+    const bool is_value = i % 2 == 1 || i + 1 == expr.args.size();
+    result.args[i] = converted(expr.args[i], is_value ? result.type : Type::boolean());
+  }
+  return result;
+}
+
+Expr Translator::aggregate(const Expr& expr) const {
+  Expr result = expr;
+  result.type = type_of(expr);
+  if (expr.args.empty() || (expr.kind == Expr::Kind::Window && expr.window_args == 0)) return result;
+  const Type type = type_of(expr.args[0]);
+  Expr& value = result.args[0];
+  const bool adds = expr.name == "sum" || expr.name == "avg";
+  value = adds && type.kind == Type::Kind::Boolean ? converted(expr.args[0], Type::integer())
+          : adds && type.kind == Type::Kind::Float ? converted(expr.args[0], Type::real())
+          : expr.name == "avg"                     ? converted(expr.args[0], Type::real())
+                                                   : expression(expr.args[0]);
+  if (expr.name == "min" || expr.name == "max") {
+    value = sortable(value);
+    if (dialect_ == Dialect::Postgres && type.kind == Type::Kind::Boolean)
+      result.name = expr.name == "min" ? "bool_and" : "bool_or";
+  } else if (!adds && expr.name != "count") {
+    refuse(concat("the aggregate ", expr.name), expr);
+  }
+  if (dialect_ != Dialect::Sqlite || expr.name != "sum" || type.kind != Type::Kind::Decimal) return result;
+  // SQLite would add decimals in floating point, so their digits are added as integers.
+  const std::string unit = concat("1e", type.scale);
+  value = dialect_form(dialect_, concat("CAST(round($0 * ", unit, ") AS INTEGER)"), {value}, Type::bigint());
+  return dialect_form(dialect_, concat("$0 / ", unit), {result}, result.type);
+}
+
+Expr Translator::window(const Expr& expr) const {
+  Expr keyed = expr;
+  const std::size_t order_start = expr.window_args + expr.partitions;
+  for (std::size_t i = expr.window_args; i < expr.args.size(); ++i) {
+    keyed.args[i] = i < order_start ? expression(expr.args[i]) : sortable(expression(expr.args[i]));
+  }
+  // Spark numbers rows only in some order.
+  if (dialect_ == Dialect::Spark && expr.name == "row_number" && expr.directions.empty()) {
+    keyed.args.push_back(sql::integer(0));
+    keyed.directions.emplace_back();
+  }
+  return aggregate(keyed);
+}
+
+Expr Translator::subquery(const Expr& expr) const {
+  if (expr.kind == Expr::Kind::Any && expr.name != "=" && dialect_ != Dialect::Postgres)
+    refuse(expr.name + " ANY", expr);
+  Expr result = expr;
+  Select query = *expr.query;
+  if (expr.kind == Expr::Kind::Any) {
+    const bool plain = query.items.size() == 1 && query.items[0].expr.kind != Expr::Kind::Star;
+    const Type type = plain ? common_type({expr.args[0], query.items[0].expr}) : Type();
+    result.args[0] = converted(expr.args[0], type);
+    if (expr.name != "=") result.args[0] = sortable(result.args[0]);
+    if (type.known() && type_of(query.items[0].expr).kind != type.kind)
+      query.items[0].expr = sql::cast(query.items[0].expr, type);
+  }
+  result.query = sql::share(select(query));
+  // SQLite takes the first of several rows, where the others stop with an error.
+  const bool one_row = query.limit == 1 || (query.group.empty() && has_any(query.items, [](const Item& item) {
+                                              return contains(item.expr, Expr::Kind::Aggregate);
+                                            }));
+  if (expr.kind != Expr::Kind::Scalar || dialect_ != Dialect::Sqlite || one_row) return result;
+  Expr rows = result;
+  rows.query = sql::share(sql::select({{sql::count_rows()}}, sql::subquery(*result.query, "found")));
+  return dialect_form(dialect_, "CASE WHEN $0 > 1 THEN $1 ELSE $2 END",
+                      {rows, failure("a scalar subquery returns several rows", rows), result}, expr.type);
+}
+
+Expr Translator::sortable(Expr value) const {
+  if (dialect_ != Dialect::Postgres || value.type.kind != Type::Kind::Text) return value;
+  return dialect_form(dialect_, "$0 COLLATE \"C\"", {value}, value.type);
+}
+
+Expr Translator::spell(const Spellings& spellings, const std::vector<Expr>& args, const Expr& user) const {
+  const std::string_view pattern = dialect_ == Dialect::Postgres ? spellings.postgres
+                                   : dialect_ == Dialect::Sqlite ? spellings.sqlite
+                                                                 : spellings.spark;
+  if (!pattern.empty()) return dialect_form(dialect_, pattern, args, type_of(user));
+  std::vector<std::string> types;
+  for (const Expr& arg : user.args) types.push_back(type_of(arg).known() ? type_of(arg).name : "NULL");
+  if (user.kind == Expr::Kind::Cast) refuse(concat(upper(user.name), " from ", types[0], " to ", user.type.name), user);
+  refuse(concat(user.name, "(", join(types, ", "), ")"), user);
+}
+
+/// SQLite and PostgreSQL have no function that raises an error, but a bad JSON path and a bad cast quote their text.
+/// `witness` keeps PostgreSQL from evaluating the cast ahead of time.
+Expr Translator::failure(const std::string& reason, const Expr& witness) const {
+  return spell(
+      {"CAST(CAST($0 || left(CAST($1 AS text), 0) AS integer) AS text)", "json_extract('{}', $0)", "raise_error($0)"},
+      {sql::text(concat(kRefusalMark, reason, ".")), witness}, {});
+}
+
+void Translator::refuse(const std::string& what, const Expr& user) const {
+  throw Error(ErrorCode::Unsupported, concat(what, " has no faithful translation for ", engine_name(dialect_)),
+              "compute it in a view there, and query the view", user.position);
+}
+
+Select translate(const Select& query, const Translation& translation) {
+  return translation.dialect == Dialect::DuckDb ? query : Translator(translation).select(query);
+}
+
+Dialect dialect_named(const std::string& name) {
+  const std::vector<std::string> names = {"duckdb", "postgres", "sqlite", "spark"};
+  const auto found = std::find(names.begin(), names.end(), lower(name));
+  if (found == names.end())
+    throw Error(ErrorCode::Usage, concat("there is no dialect ", in_quotes(name)), near_names(name, names));
+  return static_cast<Dialect>(found - names.begin());
+}
+
+std::string engine_name(Dialect dialect) {
+  switch (dialect) {
+    case Dialect::Postgres: return "PostgreSQL";
+    case Dialect::Sqlite: return "SQLite";
+    case Dialect::Spark: return "Spark";
+    case Dialect::DuckDb: break;
+  }
+  return "DuckDB";
+}
+
+Expr dialect_form(Dialect dialect, std::string_view pattern, const std::vector<Expr>& args, Type type) {
+  // A form may name an argument twice, so nested forms can double at each level.
+  constexpr std::size_t kLongestForm = 4'000'000;
+  std::string text;
+  for (std::size_t i = 0; i < pattern.size(); ++i) {
+    if (pattern[i] != '$') {
+      text += pattern[i];
+      continue;
+    }
+    text += print_operand(args.at(pattern[++i] - '0'), dialect);
+    if (text.size() > kLongestForm)
+      throw Error(ErrorCode::Limit, concat("an expression is nested too deeply for ", engine_name(dialect)));
+  }
+  return {.kind = Expr::Kind::Verbatim, .name = std::move(text), .type = std::move(type)};
+}
+
+}  // namespace surebound

@@ -1,0 +1,79 @@
+// The parts of `translate`. A translated node keeps DuckDB's type, except that a literal, a NULL or a cast has the
+// dialect's name for it, which is what the printer writes.
+#pragma once
+
+#include <optional>
+
+#include "sql/translate.h"
+
+namespace surebound {
+
+/// One way to write a thing in each dialect; empty where there is none.
+struct Spellings {
+  std::string_view postgres;
+  std::string_view sqlite;
+  std::string_view spark;
+};
+
+class Translator {
+ public:
+  explicit Translator(const Translation& translation) : translation_(translation), dialect_(translation.dialect) {}
+
+  Select select(const Select& query) const;
+  Expr expression(const Expr& expr) const;
+
+ private:
+  // translate.cpp
+  Source source(const Source& from, std::vector<Expr>* filters) const;
+  Expr join_condition(const Expr& condition) const;
+  Expr aggregate(const Expr& expr) const;
+  Expr window(const Expr& expr) const;
+  Expr subquery(const Expr& expr) const;
+  Expr conditional(const Expr& expr) const;
+  /// Makes text sort by its bytes, as it does in DuckDB.
+  Expr sortable(Expr value) const;
+
+  // translate_types.cpp
+  Type native(const Type& type, const Expr& user) const;
+  Expr literal(const Expr& expr) const;
+  std::optional<Expr> folded(const Expr& expr) const;
+  /// These take DuckDB's expressions.
+  Expr converted(const Expr& value, const Type& type) const;
+  std::vector<Expr> unified(const std::vector<Expr>& values) const;
+  Expr cast(const Expr& expr) const;
+  Expr number_cast(const Expr& expr, const Type& from, const Expr& value) const;
+
+  // translate_calls.cpp
+  Expr call(const Expr& expr) const;
+  Expr comparison(const Expr& expr) const;
+  Expr extreme(const Expr& expr) const;
+  Expr arithmetic(const Expr& expr) const;
+  Expr division(const Expr& expr) const;
+  Expr rounding(const Expr& expr) const;
+  std::optional<Expr> number_call(const Expr& expr) const;
+
+  // translate_text.cpp and translate_time.cpp
+  Expr like(const Expr& expr) const;
+  Expr recased(const std::string& function, const Expr& value) const;
+  std::optional<Expr> text_call(const Expr& expr) const;
+  Expr shifted(const Expr& expr) const;
+  std::optional<Expr> time_call(const Expr& expr) const;
+
+  /// The dialect's spelling over translated arguments; refuses `user` if it has none.
+  Expr spell(const Spellings& spellings, const std::vector<Expr>& args, const Expr& user) const;
+  /// Stops the statement when it is evaluated.
+  Expr failure(const std::string& reason, const Expr& witness) const;
+  [[noreturn]] void refuse(const std::string& what, const Expr& user) const;
+
+  const Translation& translation_;
+  Dialect dialect_;
+};
+
+/// The expression's type, worked out from its parts where the planner left it unknown.
+Type type_of(const Expr& expr);
+/// The type in which DuckDB compares or chooses among the values. A text literal takes on the others' type.
+Type common_type(const std::vector<Expr>& values);
+/// The value of an integer literal.
+std::optional<long long> whole_literal(const Expr& expr);
+
+}  // namespace surebound
