@@ -52,6 +52,7 @@ target_link_libraries(surebound PRIVATE surebound::duckdb surebound::highs ${CAD
 target_link_libraries(surebound PRIVATE ZLIB::ZLIB EXPAT::EXPAT ${UCHARDET_LIBRARY} ${ZIP_LIBRARY})
 target_link_libraries(surebound PRIVATE SQLite::SQLite3 ${CMAKE_DL_LIBS})
 target_include_directories(surebound SYSTEM PRIVATE ${LIBPQ_HEADERS})
+include(cmake/Page.cmake)
 
 add_executable(surebound_cli)
 surebound_sources(surebound_cli cli)

@@ -65,7 +65,10 @@ Config& Call::config() {
                  : std::filesystem::exists("surebound.toml", unknown) ? "surebound.toml"
                                                                       : "";
   Config config = has("config") || !config_path_.empty() ? read_config(config_path_) : Config();
-  config.settings.on_note = [this](const std::string& note) { terminal_.note(note); };
+  config.settings.on_note = [this](const std::string& note) {
+    // A command may make several calls, and each gives the notes on its tables anew.
+    if (noted_.insert(note).second) terminal_.note(note);
+  };
   config.settings.on_progress = [this](const std::string& step) { terminal_.set_progress(step); };
   apply_source_flags(*this, config.settings);
   config.options.certain_only = has("certain");

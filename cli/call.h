@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 
 #include "command.h"
 #include "surebound/config.h"
@@ -53,6 +54,7 @@ class Call {
   Arguments arguments_;
   Terminal& terminal_;
   Watcher& watcher_;
+  std::set<std::string> noted_;
   std::string config_path_;
   std::optional<Config> config_;
   std::optional<std::string> text_;

@@ -35,6 +35,11 @@ void Control::note(const std::string& text) {
   if (on_note_) on_note_(text);
 }
 
+std::vector<std::string> Control::notes() {
+  const std::lock_guard lock(mutex_);
+  return {noted_.begin(), noted_.end()};
+}
+
 void Control::forget_notes() {
   const std::lock_guard lock(mutex_);
   noted_.clear();

@@ -7,6 +7,7 @@
 #include <mutex>
 #include <set>
 #include <string>
+#include <vector>
 
 namespace surebound {
 
@@ -28,6 +29,8 @@ class Control {
 
   /// Passes on each distinct note once, until `forget_notes`.
   void note(const std::string& text);
+  /// Those passed on since then.
+  std::vector<std::string> notes();
   void forget_notes();
   void progress(const std::string& text) const;
 

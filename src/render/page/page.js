@@ -1,0 +1,274 @@
+// Draws the report from the JSON that report.cpp writes. Data enters the page only as text nodes.
+"use strict";
+
+const report = JSON.parse(document.getElementById("data").textContent);
+const PAGE_LINES = 50;
+const CHART_LINES = 12;
+
+const byId = (id) => document.getElementById(id);
+const grouped = (count) => count.toLocaleString("en-US");
+const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+// Lines and cells. A cell of data is its text or null; a range's is {low, high, plain, outside}.
+
+const ranges = report.columns.filter((column) => column.range);
+const groups = report.columns.filter((column) => !column.range);
+report.columns.forEach((column, index) => (column.index = index));
+
+const textOf = (cell) => (cell === null ? "NULL" : cell);
+const valueNode = (cell) => (cell === null ? element("span", "null", "NULL") : cell);
+const endText = (cell, column) => (cell !== null && column.numeric ? cell.replace("Infinity", "∞") : textOf(cell));
+const labelOf = (line) => groups.map((column) => textOf(line.cells[column.index])).join(", ") || "All rows";
+const isOutside = (line) => ranges.some((column) => line.cells[column.index].outside);
+const isWide = (line) => ranges.some(({ index }) => line.cells[index].low !== line.cells[index].high);
+const statusOf = (line) => (line.certain ? "certain" : "only possible") + (line.exact ? "" : ", not proven tight");
+
+function rangeText({ low, high }, column) {
+  return low === high ? endText(low, column) : `${endText(low, column)} … ${endText(high, column)}`;
+}
+
+function plainNode(cell, column) {
+  const node = element("span", cell.outside ? "outside" : "plain", (cell.outside ? "◆ " : "") + endText(cell.plain, column));
+  if (cell.outside) node.title = "No choice of rows gives this value";
+  return node;
+}
+
+// The table's columns: how each shows a line, and by what it sorts.
+
+const fields = report.columns.flatMap((column) => {
+  const cell = (line) => line.cells[column.index];
+  const { name, numeric } = column;
+  if (!column.range) return [{ name, numeric, show: (line) => valueNode(cell(line)), keys: (line) => [cell(line)] }];
+  const range = {
+    name,
+    numeric,
+    range: true,
+    show: (line) => rangeText(cell(line), column),
+    keys: (line) => (view.descending ? [cell(line).high, cell(line).low] : [cell(line).low, cell(line).high]),
+  };
+  const plain = { name: "plain SQL", numeric, show: (line) => plainNode(cell(line), column), keys: (line) => [cell(line).plain] };
+  return column.plain ? [range, plain] : [range];
+});
+fields.push({ name: "status", show: (line) => element("span", "status", statusOf(line)), keys: (line) => [statusOf(line)] });
+
+const KINDS = {
+  all: () => true,
+  doubtful: (line) => !line.certain || isWide(line),
+  certain: (line) => line.certain,
+  possible: (line) => !line.certain,
+  outside: isOutside,
+};
+
+const ordered = /\border\s+by\b/i.test(report.query);
+const view = { field: ordered ? undefined : fields.find((field) => field.range), descending: true, lines: [], shown: 0 };
+const collator = new Intl.Collator(undefined, { numeric: true });
+
+// NULL comes last in either direction. Numbers too long for a double are told apart by their digits.
+function compareCells(a, b) {
+  if (a === b || a === null || b === null) return (a === null) - (b === null);
+  const order = view.field.numeric ? Number(a) - Number(b) || collator.compare(a, b) * Math.sign(a) : collator.compare(a, b);
+  return view.descending ? -order : order;
+}
+
+function chosenLines() {
+  const wanted = byId("filter").value.trim().toLowerCase();
+  const lines = report.lines.filter((line) => KINDS[byId("kind").value](line) && labelOf(line).toLowerCase().includes(wanted));
+  if (!view.field) return lines;
+  const keyed = lines.map((line) => ({ line, keys: view.field.keys(line) }));
+  keyed.sort((a, b) => compareCells(a.keys[0], b.keys[0]) || compareCells(a.keys.at(-1), b.keys.at(-1)));
+  return keyed.map(({ line }) => line);
+}
+
+function update() {
+  view.lines = chosenLines();
+  view.shown = 0;
+  byId("count").textContent = `${grouped(view.lines.length)} of ${counted(report.lines.length, "line")}`;
+  for (const field of fields) field.heading.ariaSort = field !== view.field ? null : view.descending ? "descending" : "ascending";
+  byId("lines").tBodies[0].replaceChildren();
+  showMore();
+  byId("charts").replaceChildren(...ranges.filter((column) => column.numeric && view.lines.length > 0).map(chartOf));
+}
+
+function showMore() {
+  const rows = view.lines.slice(view.shown, view.shown + Math.max(PAGE_LINES, view.shown)).map(rowOf);
+  byId("lines").tBodies[0].append(...rows);
+  view.shown += rows.length;
+  byId("more").hidden = view.shown === view.lines.length;
+  byId("more").textContent = `Show more (${grouped(view.shown)} of ${grouped(view.lines.length)} shown)`;
+  return rows;
+}
+
+function rowOf(line) {
+  const row = element("tr", "", ...fields.map((field) => element("td", field.numeric ? "number" : "", field.show(line))));
+  row.tabIndex = 0;
+  row.onclick = () => showDetail(line);
+  row.onkeydown = (event) => {
+    const neighbour = { ArrowDown: row.nextElementSibling, ArrowUp: row.previousElementSibling }[event.key];
+    if (!neighbour && event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    if (neighbour) neighbour.focus();
+    else showDetail(line);
+  };
+  return row;
+}
+
+function headingOf(field) {
+  const button = element("button", "", field.name);
+  button.onclick = () => {
+    view.descending = view.field === field ? !view.descending : Boolean(field.numeric);
+    view.field = field;
+    update();
+  };
+  field.heading = element("th", field.numeric ? "number" : "", button);
+  field.heading.scope = "col";
+  return field.heading;
+}
+
+// Charts. The scale includes zero, and an end that is NULL or infinite runs to its edge.
+
+function placed(className, from, to) {
+  const part = element("span", className);
+  part.style.left = `${Math.min(from, to ?? from)}%`;
+  if (to !== undefined) part.style.width = `${Math.abs(to - from)}%`;
+  return part;
+}
+
+function scaleOf(cells) {
+  const values = cells.flatMap((cell) => [cell.low, cell.high, cell.plain]).map(Number).filter(Number.isFinite);
+  const least = Math.min(0, ...values);
+  const width = (Math.max(0, ...values) - least) * 1.04 || 1;
+  const power = 10 ** Math.floor(Math.log10(width / 5));
+  const step = power * [1, 2, 5, 10].find((factor) => width / (factor * power) <= 6);
+  const ticks = [];
+  for (let i = Math.ceil(least / step); i * step <= least + width; i++) ticks.push(i * step + 0);
+  return { ticks, at: (value) => Math.max(0, Math.min(100, ((Number(value) - least) / width) * 100)) || 0 };
+}
+
+function barOf(line, column, scale) {
+  const cell = line.cells[column.index];
+  const track = element("span", "track");
+  if (cell.low !== null || cell.high !== null) {
+    const [from, to] = [scale.at(cell.low ?? -Infinity), scale.at(cell.high ?? Infinity)];
+    track.append(placed("base", scale.at(0), from), placed("span", from, to));
+  }
+  if (column.plain && cell.plain !== null) track.append(placed(cell.outside ? "dot outside" : "dot", scale.at(cell.plain)));
+  const bar = element("button", "bar", element("span", "label", labelOf(line)), track, element("span", "ends", rangeText(cell, column)));
+  if (column.plain) bar.title = `Plain SQL: ${endText(cell.plain, column)}${cell.outside ? ", which no choice of rows gives" : ""}`;
+  bar.onclick = () => showDetail(line);
+  return bar;
+}
+
+function chartOf(column) {
+  const lines = view.lines.slice(0, CHART_LINES);
+  const scale = scaleOf(lines.map((line) => line.cells[column.index]));
+  const ticks = scale.ticks.map((tick) => {
+    const label = placed("", scale.at(tick));
+    label.append(tick.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 }));
+    return label;
+  });
+  const signs = [["span", "possible values"]];
+  if (column.plain) signs.push(["dot", "plain SQL"], ["dot outside", "plain SQL, which no choice of rows gives"]);
+  const legend = element("p", "aside legend", ...signs.map(([sign, text]) => element("span", "", element("i", sign), text)));
+  if (view.lines.length > lines.length) legend.append(element("span", "", `the first ${lines.length} of ${counted(view.lines.length, "line")}`));
+  const axis = element("div", "axis", element("span", "track", ...ticks));
+  axis.ariaHidden = "true";
+  const chart = element("div", "chart", ...lines.map((line) => barOf(line, column, scale)), axis);
+  return element("section", "", element("h2", "", column.name), legend, chart);
+}
+
+// The conflicts behind a line.
+
+function conflictNodes([index, swing]) {
+  const conflict = report.conflicts[index];
+  const names = report.headers[conflict.header];
+  const key = conflict.key.map((column) => `${names[column]} = ${textOf(conflict.rivals[0][column])}`).join(", ");
+  const heading = element("h3", "", `${conflict.table}: ${key} `, element("span", "aside", swing === null ? "" : `swing ${swing}`));
+  const head = element("tr", "", ...names.map((name) => element("th", "", name)));
+  const cellOf = (cell, column) => {
+    const made = element("td", conflict.differing.includes(column) ? "differs" : "", valueNode(cell));
+    if (cell?.length > 40) made.title = cell;
+    return made;
+  };
+  const rows = conflict.rivals.map((rival) => element("tr", "", ...rival.map(cellOf)));
+  const nodes = [heading, element("div", "scroll", element("table", "", element("thead", "", head), element("tbody", "", ...rows)))];
+  if (conflict.total > rows.length) nodes.push(element("p", "aside", `The first ${rows.length} of ${counted(conflict.total, "rival")}.`));
+  return nodes;
+}
+
+function blameNodes(line) {
+  if (line.total === null) return [element("p", "notice", "This page does not hold the conflicts behind this line; `surebound why` lists them.")];
+  if (line.total === 0) return [element("p", "", "No conflict bears on this line.")];
+  const cut = line.total > line.conflicts.length ? `; the ${line.conflicts.length} weightiest are shown, and \`surebound why\` lists all` : "";
+  const summary = `${counted(line.total, "conflict")} behind this line${cut}. Cells in which the rivals differ are marked. ${report.meaning}`;
+  return [element("p", "aside", summary), ...line.conflicts.flatMap(conflictNodes)];
+}
+
+function showDetail(line) {
+  byId("detail-title").textContent = labelOf(line);
+  const values = ranges.map((column) => {
+    const cell = line.cells[column.index];
+    const plain = column.plain ? [", plain SQL ", plainNode(cell, column), cell.outside ? ", which no choice of rows gives" : ""] : [];
+    return element("p", "", `${column.name} `, element("strong", "", rangeText(cell, column)), ...plain);
+  });
+  byId("detail-body").replaceChildren(element("p", "status", statusOf(line)), ...values, ...blameNodes(line));
+  byId("detail").showModal();
+  byId("detail-body").scrollTop = 0;
+}
+
+// The parts that never change.
+
+function tableNodes(table) {
+  const share = element("div", "");
+  share.style.width = `${(100 * table.conflicts) / (table.keys || 1)}%`;
+  const facts = [
+    `${grouped(table.conflicts)} of ${counted(table.keys, "key")} in conflict, over ${grouped(table.rows_in_conflict)} of ${counted(table.rows, "row")}.`,
+    table.null_keys > 0 ? `${counted(table.null_keys, "row")} without a key always stand.` : "",
+    table.disagreeing.length > 0 ? `Rivals differ in ${table.disagreeing.join(", ")}.` : "",
+  ];
+  const heading = element("h3", "", `${table.name} `, element("span", "aside", `key: ${table.key.join(", ")}`));
+  return [heading, element("div", "share", share), element("p", "", facts.join(" "))];
+}
+
+function drawHeader() {
+  const names = (columns) => columns.map((column) => column.name).join(", ");
+  const title = [names(ranges), names(groups)].filter(Boolean).join(" by ") || "Answer";
+  byId("title").textContent = title;
+  document.title = `${title} · Surebound`;
+  const figures = [
+    [report.total, "possible lines"],
+    [report.certain, "certain"],
+    [report.tables.reduce((sum, table) => sum + table.conflicts, 0), "keys in conflict"],
+  ];
+  if (ranges.some((column) => column.plain)) figures.push([report.outside, "lines where plain SQL is impossible", report.outside > 0]);
+  else byId("kind").querySelector("[value=outside]").remove();
+  const figureOf = ([count, name, alarm]) => element("div", "", element("dt", "", name), element("dd", alarm ? "outside" : "", grouped(count)));
+  byId("figures").append(...figures.map(figureOf));
+  byId("cut").hidden = report.total === report.lines.length;
+  byId("cut").textContent = `This page holds only the first ${grouped(report.lines.length)} of ${counted(report.total, "line")}; \`surebound query\` gives them all.`;
+}
+
+function drawAppendix() {
+  byId("tables").append(...report.tables.flatMap(tableNodes));
+  byId("notes").hidden = report.notes.length === 0;
+  byId("notes").querySelector("ul").append(...report.notes.map((note) => element("li", "", note)));
+  byId("query").querySelector("pre").textContent = report.query;
+  byId("graph").hidden = !report.graph;
+  if (report.graph) byId("graph").querySelector("img").src = `data:image/svg+xml,${encodeURIComponent(report.graph)}`;
+  byId("version").textContent = `Made by Surebound ${report.version}.`;
+}
+
+drawHeader();
+drawAppendix();
+byId("lines").tHead.append(element("tr", "", ...fields.map(headingOf)));
+byId("filter").oninput = update;
+byId("kind").onchange = update;
+byId("more").onclick = () => showMore()[0].focus();
+byId("detail").onclick = (event) => event.target === byId("detail") && byId("detail").close();
+update();
