@@ -91,12 +91,13 @@ Database& Call::database() {
 
 const std::string& Call::text() {
   if (text_) return *text_;
-  const std::size_t given = arguments_.count("") + arguments_.count("file") + arguments_.count("rule");
+  const std::size_t given =
+      arguments_.count("") + arguments_.count("file") + arguments_.count("rule") + arguments_.count("formula");
   if (given != 1) {
     throw Error(ErrorCode::Usage, given == 0 ? "no query is given" : "more than one query is given",
                 "give it in one way: as an argument in quotes, with --file, or with --rule");
   }
-  if (!has("file")) return text_.emplace(value(has("rule") ? "rule" : ""));
+  if (!has("file")) return text_.emplace(value(has("rule") ? "rule" : has("formula") ? "formula" : ""));
   return text_.emplace(read_text(value("file") == "-" ? "/dev/stdin" : value("file")));
 }
 
@@ -123,12 +124,21 @@ OutputOptions Call::output_options(long long screenful) {
   return options;
 }
 
+std::string Call::format_among(const std::vector<std::string>& formats) const {
+  if (has("format")) return value("format");
+  const std::string ending = std::filesystem::path(value("out")).extension();
+  for (const std::string& format : formats) {
+    if (ending == "." + format || (ending == ".tex" && format == "latex")) return format;
+  }
+  return formats[0];
+}
+
 void Call::check_out() {
   if (!has("out")) return;
   const std::string out = value("out");
   if (out.empty()) throw Error(ErrorCode::Usage, "--out names nothing");
   refuse_source(out, config().settings);
-  for (const std::string& input : {config_path_, value("file")}) {
+  for (const std::string& input : {config_path_, value("file"), value("load")}) {
     std::error_code unknown;
     if (!std::filesystem::equivalent(out, input, unknown)) continue;
     throw Error(ErrorCode::Usage, "will not write " + in_quotes(out) + ": this call reads it", "choose another place");

@@ -40,6 +40,8 @@ class Call {
   /// `--format`, else what `--out` ends in, else the config's, else a table on a terminal and CSV elsewhere.
   /// On a terminal, a table has at most `screenful` rows unless `--rows` is given.
   OutputOptions output_options(long long screenful = 1000);
+  /// For output that is no rows: `--format`, else the one of `formats` that `--out` ends in, else the first.
+  std::string format_among(const std::vector<std::string>& formats) const;
   /// Throws if `--out` names one of the call's own inputs.
   void check_out();
   /// Gives `write` a sink for `--out`, which appears whole or not at all, or for standard output.

@@ -11,6 +11,9 @@ const std::vector<Command>& commands() {
       rewrite_command(),     //
       why_command(),         //
       witness_command(),     //
+      explain_command(),     //
+      eval_command(),        //
+      circuit_command(),     //
       completion_command(),  //
   };
   return all;

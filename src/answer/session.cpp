@@ -120,6 +120,18 @@ BoundQuery Session::bind(const Query& query, bool marked) {
   }
 }
 
+TablePtr Session::table_as_spelled(const std::string& name, Position position) {
+  const TablePtr found = table({name}, position);
+  const auto stored = tables_.find(lower(name));
+  bool again = false;
+  for (std::size_t field = 0; stored != tables_.end() && field < stored->second->respelled.size(); ++field) {
+    if (!stored->second->respelled[field] || field == found->weight) continue;
+    again = join_columns_[stored->first].insert(lower(found->fields[field].name)).second || again;
+  }
+  if (again) tables_.erase(stored);
+  return table({name}, position);
+}
+
 std::vector<TablePtr> Session::keyed_tables() {
   for (;; tables_.clear()) {
     std::vector<TablePtr> tables;

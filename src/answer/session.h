@@ -21,6 +21,8 @@ class Session : public Catalog {
 
   /// Parses and binds. With `marked`, the query's tables are then made ready as by `mark`.
   BoundQuery bind(const Query& query, bool marked = true);
+  /// A table of which any column may be compared with another, so that all keep their spellings apart.
+  TablePtr table_as_spelled(const std::string& name, Position position);
   /// Every table that the settings give a key, marked.
   std::vector<TablePtr> keyed_tables();
   /// Checks the weights and finds the conflicts of the tables asked for so far. True if they have moved to the cache,

@@ -14,5 +14,12 @@ constexpr std::size_t kTables = 100;
 constexpr std::size_t kExpressionNodes = 200'000;
 /// Rows of lineage that the solver takes in for one query.
 constexpr long long kLineageRows = 50'000'000;
+/// Names, constants and signs in a formula, and its levels of quantifiers, negations and brackets.
+constexpr std::size_t kFormulaTokens = 20'000;
+constexpr std::size_t kFormulaNesting = 400;
+/// Rows in a step of a formula's evaluation that ranges over the active domain, or is a cross product.
+constexpr long long kFormulaBindings = 20'000'000;
+/// Gates and wires of a circuit, together.
+constexpr std::size_t kCircuitWires = 10'000'000;
 
 }  // namespace surebound::limits

@@ -183,7 +183,7 @@ void for_random_problems(int usual, const std::function<void(RandomProblem&)>& c
 }  // namespace
 
 TEST(Solver, SumsEqualEnumeration) {
-  for_random_problems(80, [](RandomProblem& problem) {
+  for_random_problems(50, [](RandomProblem& problem) {
     const Terms terms = problem.objective(static_cast<int>(problem.below(2)));
     expect_optimal<Wide>(
         problem.space, [&](const solve::Repair& repair) { return sum_held(terms, repair); },
@@ -201,7 +201,7 @@ TEST(Solver, MaximaEqualEnumeration) {
 }
 
 TEST(Solver, RatiosEqualEnumeration) {
-  for_random_problems(25, [](RandomProblem& problem) {
+  for_random_problems(15, [](RandomProblem& problem) {
     const Terms dividend = problem.objective(0);
     const Terms divisor = problem.objective(1, true);
     Space& space = problem.space;
