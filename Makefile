@@ -3,7 +3,7 @@ JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 configure = cmake -S . -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON $(CMAKE_FLAGS)
 
-.PHONY: all demo test sanitize lint clean
+.PHONY: all demo test package sanitize lint clean
 
 all:
 	@scripts/packages.sh build
@@ -18,6 +18,13 @@ test:
 	@$(configure) -B build -DSUREBOUND_TESTS=ON
 	@cmake --build build -j $(JOBS)
 	@ctest --test-dir build -j $(JOBS) --output-on-failure
+
+# The installed command, the CMake package and the wheel, with dbt and a local Spark.
+package:
+	@scripts/packages.sh build test package
+	@$(configure) -B build -DSUREBOUND_TESTS=ON
+	@cmake --build build -j $(JOBS) --target surebound_cli engine_tests
+	@tests/packaging.sh build
 
 # The tests again under ASan and UBSan, with a share of the random cases.
 sanitize:

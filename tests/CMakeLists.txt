@@ -16,3 +16,10 @@ foreach(suite unit property)
   add_dependencies(${suite}_tests surebound_cli)
   add_test(NAME ${suite} COMMAND ${suite}_tests --gtest_brief=1)
 endforeach()
+
+# Spark's share runs from python/tests/test_spark.py.
+add_executable(engine_tests)
+surebound_sources(engine_tests engines)
+target_link_libraries(engine_tests PRIVATE test_support GTest::gtest_main)
+add_test(NAME engines COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/engines/with_postgres.sh $<TARGET_FILE:engine_tests>
+  --gtest_brief=1 --gtest_filter=-*/spark)

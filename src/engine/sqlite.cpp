@@ -193,6 +193,11 @@ class Sqlite final : public Server {
   ServerColumn typed(const std::string& table, const DeclaredColumn& column, unsigned holds) const {
     const std::string& name = column.name;
     if (column.hinted.known() && (holds & (kMisfits | kBlobs)) == 0) return {{name, column.hinted}};
+    if (column.hinted.known()) {
+      control_.note(concat("column ", in_quotes(name), " of ", in_quotes(table),
+                           " has values that SQLite does not hold as ", printable(column.type),
+                           ", so its type comes from them"));
+    }
     const bool numbers = (holds & (kIntegers | kReals)) != 0;
     if ((holds & (kTexts | kBlobs)) == 0 && !column.has_text_affinity()) {
       if (column.has_real_affinity()) return {{name, Type::real()}};

@@ -16,6 +16,20 @@ Expr with_args(const Expr& expr, std::vector<Expr> args) {
   return sql::call(expr.name, std::move(args), type_of(expr));
 }
 
+bool is_planned_nan(const Expr& expr) {
+  return expr.kind == Expr::Kind::Literal && expr.name == "NaN" && !expr.position;
+}
+
+/// Where the quotient itself is the result, 0 / 0 may be NULL. Inside any other function of the user's it may not.
+Expr with_quiet_quotients(Expr expr) {
+  const bool arithmetic =
+      expr.kind == Expr::Kind::Cast || (expr.kind == Expr::Kind::Call && has(std::string("+-*/"), expr.name[0]));
+  if (expr.position && !arithmetic) return expr;
+  expr.position.reset();
+  for (Expr& arg : expr.args) arg = with_quiet_quotients(std::move(arg));
+  return expr;
+}
+
 }  // namespace
 
 Expr Translator::call(const Expr& expr) const {
@@ -26,6 +40,15 @@ Expr Translator::call(const Expr& expr) const {
     std::vector<Expr> args;
     for (const Expr& arg : expr.args) args.push_back(converted(arg, Type::boolean()));
     return with_args(expr, args);
+  }
+  // Where the others have NaN, SQLite has NULL.
+  if (dialect_ == Dialect::Sqlite && expr.args.size() == 2 && is_planned_nan(expr.args[1])) {
+    return name == "nullif" ? expression(with_quiet_quotients(expr.args[0])) : sql::is_null(expression(expr.args[0]));
+  }
+  if (name == "unnest" && expr.args[0].is_call("generate_series")) {
+    if (dialect_ == Dialect::Sqlite) refuse("grouping by a count of keyed rows", expr);
+    return spell({"generate_series($0, $1)", "", "explode(sequence(CAST($0 AS BIGINT), CAST($1 AS BIGINT)))"},
+                 unified(expr.args[0].args), expr);
   }
   if (name == "is null" || name == "is not null") return with_args(expr, {expression(expr.args[0])});
   if (sql::is_comparison(expr) || has(kLikeComparisons, name)) return comparison(expr);

@@ -158,6 +158,13 @@ std::vector<std::filesystem::path> case_files() {
 Tally try_case_file(const std::filesystem::path& file, const Venue& venue) {
   Tally tally;
   for (const Case& given : parse_cases(read_file(file))) {
+    const auto too_wide = [&](const Field& field) {
+      return field.type.kind == Type::Kind::Decimal &&
+             std::stoi(field.type.name.substr(field.type.name.find('(') + 1)) > venue.decimal_digits;
+    };
+    if (std::ranges::any_of(given.tables,
+                            [&](const CaseTable& table) { return std::ranges::any_of(table.fields, too_wide); }))
+      continue;
     Stage stage(given.tables, venue);
     for (Question question : given.questions) {
       const unsigned seed = first_seed() + tally.questions++;

@@ -26,6 +26,8 @@ struct Venue {
   /// The routes for one question; `seed` varies them.
   std::function<std::vector<Route>(unsigned seed)> routes;
   bool shrinks = true;
+  /// The cases of a file that have wider decimals are passed over.
+  int decimal_digits = kMaxDecimalDigits;
 };
 
 /// Parquet files in the embedded engine: by default, for certain lines, without the solver, with random plans switched

@@ -1,0 +1,222 @@
+// surebound._core: the C++ API as it is. The package's Python files give it its shape, and _core.pyi its types.
+#include <nanobind/nanobind.h>
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/map.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include <mutex>
+#include <utility>
+
+#include "surebound/arrow.h"
+#include "surebound/config.h"
+#include "surebound/database.h"
+#include "surebound/output.h"
+#include "surebound/rewrite.h"
+
+namespace nb = nanobind;
+using namespace surebound;
+
+namespace {
+
+using Unlocked = nb::call_guard<nb::gil_scoped_release>;
+constexpr const char* kStreamCapsule = "arrow_array_stream";
+
+/// A Database that keeps its notes, so that the threads that make them never need the interpreter.
+struct Session {
+  explicit Session(Settings settings) : database(listening(std::move(settings))) {}
+
+  Settings listening(Settings settings) {
+    settings.on_note = [this](const std::string& note) {
+      const std::lock_guard lock(mutex);
+      notes.push_back(note);
+    };
+    return settings;
+  }
+
+  std::vector<std::string> take_notes() {
+    const std::lock_guard lock(mutex);
+    return std::exchange(notes, {});
+  }
+
+  std::mutex mutex;
+  std::vector<std::string> notes;
+  Database database;
+};
+
+/// Rows on their way to Arrow. Their columns outlive them.
+struct Stream {
+  explicit Stream(Rows given) : columns(given.columns()), rows(std::move(given)) {}
+
+  nb::capsule to_capsule() {
+    if (!rows) throw Error(ErrorCode::Usage, "these rows have been read already");
+    auto stream = std::make_unique<ArrowArrayStream>();
+    export_arrow(*std::exchange(rows, std::nullopt), stream.get());
+    return {stream.release(), kStreamCapsule, [](void* raw) noexcept {
+              const std::unique_ptr<ArrowArrayStream> owner(static_cast<ArrowArrayStream*>(raw));
+              if (owner->release != nullptr) owner->release(owner.get());
+            }};
+  }
+
+  std::vector<Column> columns;
+  std::optional<Rows> rows;
+};
+
+/// Data may be in any encoding, and a message may quote it.
+nb::object lenient_text(const std::string& text) {
+  return nb::steal(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
+}
+
+void translate_error(const std::exception_ptr& thrown, void*) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const Error& error) {
+    const nb::object raised =
+        nb::module_::import_("surebound.errors")
+            .attr("_from_core")(error.code(), lenient_text(error.what()), lenient_text(error.hint()), error.position());
+    PyErr_SetObject(raised.type().ptr(), raised.ptr());
+  }
+}
+
+/// `run` takes SQL and returns an Arrow stream in a capsule.
+void use_spark(Settings& settings, std::function<nb::capsule(const std::string&)> run) {
+  settings.spark.run = [run = std::move(run)](const std::string& sql, ArrowArrayStream* result) {
+    const nb::gil_scoped_acquire lock;
+    try {
+      const nb::capsule capsule = run(sql);
+      *result = std::exchange(*static_cast<ArrowArrayStream*>(capsule.data()), {});
+    } catch (const nb::python_error& failure) {
+      throw Error(ErrorCode::Engine, nb::str(failure.value()).c_str());
+    }
+  };
+}
+
+void bind_settings(nb::module_& module) {
+  nb::class_<TableSettings>(module, "TableSettings")
+      .def_rw("path", &TableSettings::path)
+      .def_rw("key", &TableSettings::key)
+      .def_rw("weight", &TableSettings::weight)
+      .def_rw("read", &TableSettings::read);
+  nb::class_<Settings>(module, "Settings")
+      .def(nb::init<>())
+      .def("table", &Settings::table, nb::rv_policy::reference_internal)
+      .def("use_spark", use_spark)
+      .def_rw("database", &Settings::database)
+      .def_rw("dbt", &Settings::dbt)
+      .def_rw("nulls", &Settings::nulls)
+      .def_rw("cache", &Settings::cache)
+      .def_rw("threads", &Settings::threads)
+      .def_rw("memory_limit", &Settings::memory_limit);
+  module.def("read_settings", [](const std::string& path) { return read_config(path).settings; });
+}
+
+void bind_questions(nb::module_& module) {
+  nb::class_<Query>(module, "Query")
+      .def(
+          "__init__",
+          [](Query* self, const std::string& text, bool is_rule, const std::optional<std::string>& semiring) {
+            const std::optional<Semiring> named = semiring ? std::optional(semiring_named(*semiring)) : std::nullopt;
+            new (self) Query(is_rule ? Query::rule(text, named) : Query::sql(text, named));
+          },
+          nb::arg(), nb::arg(), nb::arg().none());
+  nb::class_<QueryOptions>(module, "QueryOptions").def(nb::init<bool, bool, double, bool>());
+  nb::class_<Target>(module, "Target").def(nb::init<std::string, std::vector<std::pair<std::string, std::string>>>());
+  nb::enum_<Bound>(module, "Bound")
+      .value("low", Bound::Low)
+      .value("high", Bound::High)
+      .value("worst", Bound::Worst)
+      .value("best", Bound::Best);
+  nb::enum_<ErrorCode>(module, "ErrorCode")
+      .value("usage", ErrorCode::Usage)
+      .value("query", ErrorCode::Query)
+      .value("unsupported", ErrorCode::Unsupported)
+      .value("input", ErrorCode::Input)
+      .value("limit", ErrorCode::Limit)
+      .value("engine", ErrorCode::Engine)
+      .value("cancelled", ErrorCode::Cancelled);
+}
+
+void bind_results(nb::module_& module) {
+  nb::enum_<Column::Role>(module, "Role")
+      .value("data", Column::Role::Data)
+      .value("low", Column::Role::Low)
+      .value("high", Column::Role::High)
+      .value("plain", Column::Role::Plain)
+      .value("certain", Column::Role::Certain)
+      .value("exact", Column::Role::Exact);
+  nb::class_<Column>(module, "Column")
+      .def_ro("name", &Column::name)
+      .def_ro("type", &Column::type)
+      .def_ro("role", &Column::role)
+      .def_ro("range", &Column::range);
+  nb::class_<Stream>(module, "Stream")
+      .def_ro("columns", &Stream::columns, nb::rv_policy::copy)
+      .def(
+          "__arrow_c_stream__", [](Stream& self, nb::handle) { return self.to_capsule(); },
+          nb::arg("requested_schema") = nb::none());
+}
+
+void bind_session(nb::module_& module) {
+  nb::class_<Witness>(module, "Witness")
+      .def_ro("reaches_bound", &Witness::reaches_bound)
+      .def_prop_ro("value",
+                   [](const Witness& self) {
+                     return self.value.is_null()
+                                ? std::nullopt
+                                : std::optional(std::pair(self.value.kind == Value::Kind::Text, self.value.text));
+                   })
+      .def("take_tables", [](Witness& self) {
+        nb::dict tables;
+        for (Witness::Table& table : std::exchange(self.tables, {}))
+          tables[table.name.c_str()] = nb::cast(Stream(std::move(table.rows)));
+        return tables;
+      });
+  nb::class_<Session>(module, "Session")
+      .def(nb::init<Settings>(), Unlocked())
+      .def("take_notes", &Session::take_notes)
+      .def(
+          "cancel", [](Session& self) { self.database.cancel(); }, Unlocked())
+      .def(
+          "query",
+          [](Session& self, const Query& query, const QueryOptions& options) {
+            return Stream(self.database.query(query, options).rows);
+          },
+          Unlocked())
+      .def(
+          "check", [](Session& self) { return Stream(summary_rows(self.database.check())); }, Unlocked())
+      .def(
+          "conflicts", [](Session& self) { return Stream(self.database.conflicts()); }, Unlocked())
+      .def(
+          "witness",
+          [](Session& self, const Query& query, Bound bound, const Target& target, const QueryOptions& options) {
+            return self.database.witness(query, bound, target, options);
+          },
+          Unlocked())
+      .def(
+          "why",
+          [](Session& self, const Query& query, const Target& target, const QueryOptions& options) {
+            const Why why = self.database.why(query, target, options);
+            return std::pair(Stream(why_rows(why)), why.meaning);
+          },
+          Unlocked())
+      .def(
+          "rewrite",
+          [](Session& self, const Query& query, const std::string& dialect, bool certain_only) {
+            return rewrite(self.database, query, dialect, {.certain_only = certain_only});
+          },
+          Unlocked());
+}
+
+}  // namespace
+
+NB_MODULE(_core, module) {
+  nb::register_exception_translator(translate_error);
+  module.def("version", version);
+  bind_settings(module);
+  bind_questions(module);
+  bind_results(module);
+  bind_session(module);
+}

@@ -1,0 +1,35 @@
+"""Data frames in: each is copied once into a Parquet file, which the engine reads in parallel."""
+
+from pathlib import Path
+from typing import Any
+
+from surebound.errors import InputError, UsageError
+
+
+def save_frame(name: str, frame: Any, path: Path) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    # By module name, so that none of these libraries has to be installed.
+    libraries = {kind.__module__.partition(".")[0] for kind in type(frame).__mro__}
+    if "pyspark" in libraries:
+        raise UsageError(
+            f'table "{name}" is a Spark DataFrame',
+            f'call createOrReplaceTempView("{name}") on it, and pass spark=session',
+        )
+    if "polars" in libraries and hasattr(frame, "lazy"):
+        frame.lazy().sink_parquet(path, compression="lz4")
+        return
+    try:
+        if "pandas" in libraries and hasattr(frame, "columns"):
+            # An index without a name is no data: it would make copies of a row differ.
+            table = pa.Table.from_pandas(frame, preserve_index=None not in frame.index.names)
+        elif hasattr(frame, "__arrow_c_stream__") or hasattr(frame, "__arrow_c_array__"):
+            table = pa.table(frame)
+        else:
+            raise UsageError(
+                f'table "{name}" is a {type(frame).__name__}', "pass a path, or a pandas, Polars or Arrow table"
+            )
+        pq.write_table(table, path, compression="lz4", row_group_size=122_880)
+    except (pa.ArrowException, ValueError, OverflowError) as failure:
+        raise InputError(f'cannot read table "{name}": {failure}', "give each column one type") from failure

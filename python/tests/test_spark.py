@@ -1,0 +1,71 @@
+"""A real local Spark: the caller's own session, the command over Spark Connect, and the C++ tests of that engine."""
+
+import os
+import socket
+import subprocess
+
+import pytest
+from pyspark.sql import SparkSession
+
+import surebound
+
+TOTALS = "SELECT region, sum(amount) AS total FROM orders GROUP BY region ORDER BY region"
+
+
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
+    settings = {
+        "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",
+        "spark.connect.grpc.binding.address": "127.0.0.1",
+        "spark.connect.grpc.binding.port": port,
+        "spark.driver.host": "127.0.0.1",
+        "spark.sql.warehouse.dir": str(tmp_path_factory.mktemp("warehouse")),
+        "spark.log.level": "OFF",
+        "spark.ui.enabled": False,
+        "spark.ui.showConsoleProgress": False,
+        # The tables have a few rows each, so compiling code and planning anew cost more than they save.
+        "spark.sql.shuffle.partitions": 1,
+        "spark.sql.adaptive.enabled": False,
+        "spark.sql.codegen.wholeStage": False,
+        "spark.sql.codegen.factoryMode": "NO_CODEGEN",
+        "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+    }
+    session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
+    session.sql("CREATE VIEW orders (id, region, amount) AS VALUES (1, 'n', 10), (1, 's', 20), (2, 'n', 5)")
+    yield session
+    session.stop()
+
+
+@pytest.fixture
+def url(spark):
+    return f"sc://127.0.0.1:{spark.sparkContext.getConf().get('spark.connect.grpc.binding.port')}"
+
+
+def test_runs_on_the_callers_session(spark):
+    db = surebound.connect(spark=spark, keys={"default.Orders": "id"})
+    assert list(db.query(TOTALS)) == [("n", 5, 15, True, True), ("s", 0, 20, False, True)]
+    with pytest.raises(surebound.QueryError, match="orders"):
+        db.query("SELECT * FROM order_")
+    spark.conf.set("spark.sql.ansi.enabled", False)
+    try:
+        with pytest.raises(surebound.UsageError, match="ANSI"):
+            db.query(TOTALS)
+    finally:
+        spark.conf.unset("spark.sql.ansi.enabled")
+
+
+def test_the_command_speaks_spark_connect(url, scripts):
+    printed = subprocess.check_output(
+        [scripts / "surebound", "query", "--db", url, "--key", "orders=id", TOTALS], text=True
+    )
+    assert printed.splitlines()[1:] == ["n,5,15,true,true", "s,0,20,false,true"]
+
+
+def test_agrees_with_enumeration(url):
+    program = os.environ.get("SUREBOUND_ENGINE_TESTS")
+    if not program:
+        pytest.skip("SUREBOUND_ENGINE_TESTS does not name the engine_tests program")
+    subprocess.run([program, "--gtest_filter=*/spark"], env={**os.environ, "SUREBOUND_TEST_SPARK": url}, check=True)

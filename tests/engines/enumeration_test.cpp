@@ -1,0 +1,34 @@
+// The case files and random cases on every engine, both by `query` and by running what `rewrite` prints.
+#include "base/text.h"
+#include "engines/venues.h"
+#include "support/effort.h"
+
+namespace surebound::test {
+namespace {
+
+class Enumeration : public OnEngine {};
+
+TEST_P(Enumeration, CaseFiles) {
+  for (const std::filesystem::path& file : case_files()) {
+    for (const std::string& failure : try_case_file(file, venue_of(GetParam())).failures)
+      ADD_FAILURE() << file.filename() << "\n" << failure;
+  }
+}
+
+TEST_P(Enumeration, RandomCases) {
+  const bool slow = GetParam() == "spark";
+  int questions = 0;
+  for (const Family& family : families()) {
+    // Only the embedded engine runs SQL as it was written.
+    if (family.constructs == kTrustedSql && GetParam() != "duckdb") continue;
+    const Tally tally = try_random_cases(family, case_count(slow ? 1 : 3), venue_of(GetParam()), 1);
+    for (const std::string& failure : tally.failures) ADD_FAILURE() << failure;
+    questions += tally.questions;
+  }
+  RecordProperty("questions", questions);
+}
+
+INSTANTIATE_TEST_SUITE_P(, Enumeration, every_engine(), engine_label);
+
+}  // namespace
+}  // namespace surebound::test
