@@ -3,7 +3,7 @@ JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 configure = cmake -S . -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON $(CMAKE_FLAGS)
 
-.PHONY: all demo test package sanitize lint clean
+.PHONY: all demo test package browser sanitize fuzz lint clean
 
 all:
 	@scripts/packages.sh build
@@ -25,6 +25,14 @@ package:
 	@$(configure) -B build -DSUREBOUND_TESTS=ON
 	@cmake --build build -j $(JOBS) --target surebound_cli engine_tests
 	@tests/packaging.sh build
+
+# The report, in Chromium.
+browser: all
+	@scripts/packages.sh browser
+	@SUREBOUND=build/bin/surebound "$$(scripts/python.sh browser)/python" tests/browser/report_test.py
+
+fuzz:
+	@fuzz/run.sh
 
 # The tests again under ASan and UBSan, with a share of the random cases.
 sanitize:

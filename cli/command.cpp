@@ -11,6 +11,7 @@ const std::vector<Command>& commands() {
       rewrite_command(),     //
       why_command(),         //
       witness_command(),     //
+      report_command(),      //
       explain_command(),     //
       eval_command(),        //
       circuit_command(),     //

@@ -59,6 +59,7 @@ Command eval_command();
 Command circuit_command();
 Command why_command();
 Command witness_command();
+Command report_command();
 Command completion_command();
 
 }  // namespace surebound::cli

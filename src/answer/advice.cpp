@@ -76,7 +76,7 @@ struct KeyCandidate {
     });
   }
   // The keys that matter here are broken, and so need not be unique.
-  bool likely() const { return share >= (named_as_key() ? 0.5 : 0.9); }
+  bool likely() const { return share >= (named_as_key() && columns.size() == 1 ? 0.5 : 0.8); }
 };
 
 // Measures all the candidates in one statement, on the table's first rows.

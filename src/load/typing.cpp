@@ -160,8 +160,10 @@ class ColumnTyper {
     if (!numbers.finite && !use_.weight) return false;
     const bool zeros_vary = numbers.trailing_zero && numbers.least_scale != numbers.scale;
     const bool very_long = numbers.scale == 0 && numbers.beyond_bigint;
-    if (!accept(type, numbers.irregular || zeros_vary || very_long || inexact || (marks.first && marks.second)))
+    if (!accept(type, numbers.irregular || zeros_vary || very_long || inexact || (marks.first && marks.second))) {
+      note("is text, as spelled: in a key or join column, two spellings of one number must stay apart");
       return false;
+    }
     if (inexact && !numbers.infinite) note("has more digits than a decimal holds, and was read as floating point");
     if (marks.second && !options_.decimal && files_[0].text.punctuation.separator == ',')
       note("was read with a decimal comma");

@@ -156,8 +156,8 @@ TEST_F(Command, ConfigIsReadAndFlagsWin) {
         "decimal = 'comma' }\n");
   const std::string sum = " 'SELECT sum(n) AS n FROM t'";
   EXPECT_HAS(output("cd my*; surebound query" + sum), "\"n_low\": 5, \"n_high\": 1005");
-  EXPECT_HAS(output("surebound query --config my*/surebound.toml --format csv --read decimal=point --key T=id,n" + sum),
-             "\n6.000,6.000,");
+  EXPECT_HAS(output("surebound query --config my*/surebound.toml --format csv --read decimal=point --key T=id" + sum),
+             "\n5.000,6.000,");
   for (const auto& [config, message] : std::vector<std::pair<std::string, std::string>>{
            {"version = 2", "only version 1"},
            {"\n[tables.t]\nkeys = 'id'", "line 3 of \"c.toml\": a table has no setting \"keys\""},
@@ -197,7 +197,7 @@ TEST_F(Command, WrongCallsSayWhatIsWrong) {
 
 TEST_F(Command, EachExampleInTheHelpRuns) {
   EXPECT_HAS(output("surebound --version"), "surebound 0.");
-  for (const std::string command : {"query", "check", "why", "witness"}) {
+  for (const std::string command : {"query", "check", "why", "witness", "report"}) {
     const std::string help = output(concat("surebound ", command, " --help"));
     const std::size_t example = help.find("Example:\n") + 9;
     EXPECT_EQ(shell(help.substr(example, help.find("\n\n", example) - example)).status, command == "check" ? 1 : 0)

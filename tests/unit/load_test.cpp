@@ -128,6 +128,7 @@ TEST_F(Load, KeysKeepTheirSpelling) {
                                                                  {"inf", "1"}}) {
     EXPECT_EQ(column(cells), "VARCHAR " + join(cells, " "));
   }
+  EXPECT_HAS(notes(), "is text, as spelled");
   EXPECT_EQ(column({"1.25", "2.5", "3"}), "DECIMAL(18,2) 1.25 2.50 3.00");
   EXPECT_EQ(column({"9223372036854775807", "-1"}), "BIGINT 9223372036854775807 -1");
 }

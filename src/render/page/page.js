@@ -189,7 +189,7 @@ function conflictNodes([index, swing]) {
   const conflict = report.conflicts[index];
   const names = report.headers[conflict.header];
   const key = conflict.key.map((column) => `${names[column]} = ${textOf(conflict.rivals[0][column])}`).join(", ");
-  const heading = element("h3", "", `${conflict.table}: ${key} `, element("span", "aside", swing === null ? "" : `swing ${swing}`));
+  const heading = element("h3", "", `${conflict.table}: ${key} `, element("span", "aside", `swing ${swing}`));
   const head = element("tr", "", ...names.map((name) => element("th", "", name)));
   const cellOf = (cell, column) => {
     const made = element("td", conflict.differing.includes(column) ? "differs" : "", valueNode(cell));
@@ -206,7 +206,9 @@ function blameNodes(line) {
   if (line.total === null) return [element("p", "notice", "This page does not hold the conflicts behind this line; `surebound why` lists them.")];
   if (line.total === 0) return [element("p", "", "No conflict bears on this line.")];
   const cut = line.total > line.conflicts.length ? `; the ${line.conflicts.length} weightiest are shown, and \`surebound why\` lists all` : "";
-  const summary = `${counted(line.total, "conflict")} behind this line${cut}. Cells in which the rivals differ are marked. ${report.meaning}`;
+  const measure = ranges.length > 1 ? ", as shares of its ranges added up" : "";
+  const swing = `A conflict's swing is how far that key alone was seen to move this line${measure}.`;
+  const summary = `${counted(line.total, "conflict")} behind this line${cut}. Cells in which the rivals differ are marked. ${swing}`;
   return [element("p", "aside", summary), ...line.conflicts.flatMap(conflictNodes)];
 }
 
