@@ -94,6 +94,12 @@ void use_spark(Settings& settings, std::function<nb::capsule(const std::string&)
   };
 }
 
+/// Witness declares a copy constructor that cannot be compiled, which nanobind would try to bind.
+struct Repair : Witness {
+  explicit Repair(Witness found) : Witness(std::move(found)) {}
+  Repair(Repair&&) = default;
+};
+
 void bind_settings(nb::module_& module) {
   nb::class_<TableSettings>(module, "TableSettings")
       .def_rw("path", &TableSettings::path)
@@ -160,15 +166,15 @@ void bind_results(nb::module_& module) {
 }
 
 void bind_session(nb::module_& module) {
-  nb::class_<Witness>(module, "Witness")
+  nb::class_<Repair>(module, "Witness")
       .def_ro("reaches_bound", &Witness::reaches_bound)
       .def_prop_ro("value",
-                   [](const Witness& self) {
+                   [](const Repair& self) {
                      return self.value.is_null()
                                 ? std::nullopt
                                 : std::optional(std::pair(self.value.kind == Value::Kind::Text, self.value.text));
                    })
-      .def("take_tables", [](Witness& self) {
+      .def("take_tables", [](Repair& self) {
         nb::dict tables;
         for (Witness::Table& table : std::exchange(self.tables, {}))
           tables[table.name.c_str()] = nb::cast(Stream(std::move(table.rows)));
@@ -192,7 +198,7 @@ void bind_session(nb::module_& module) {
       .def(
           "witness",
           [](Session& self, const Query& query, Bound bound, const Target& target, const QueryOptions& options) {
-            return self.database.witness(query, bound, target, options);
+            return Repair(self.database.witness(query, bound, target, options));
           },
           Unlocked())
       .def(
@@ -205,7 +211,7 @@ void bind_session(nb::module_& module) {
       .def(
           "rewrite",
           [](Session& self, const Query& query, const std::string& dialect, bool certain_only) {
-            return rewrite(self.database, query, dialect, {.certain_only = certain_only});
+            return rewrite(self.database, query, dialect, {.certain_only = certain_only}).sql;
           },
           Unlocked());
 }

@@ -104,6 +104,8 @@ def test_shows_ranges_and_keeps_text_as_text():
 def test_other_threads_run_and_can_stop_a_query(orders, raised):
     db = connect(orders)
     done = threading.Event()
+    # A job in a shell's background starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def stop():
         time.sleep(0.5)
