@@ -6,11 +6,11 @@ Needs the Python package duckdb. Both sides store every row in memory, and then 
 """
 
 import argparse
+import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import duckdb
@@ -29,12 +29,15 @@ COLUMNS = {
 }
 
 
-def seconds_of(command: list[str], rows: int) -> float:
-    start = time.perf_counter()
+def seconds_of(command: list[str], rows: int) -> tuple[float, float]:
+    """Seconds on the clock, and of processor time."""
+    start = os.times()
     output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    end = os.times()
     if str(rows) not in output:
         sys.exit(f"expected {rows} rows, not: {output}")
-    return time.perf_counter() - start
+    busy = end.children_user + end.children_system - start.children_user - start.children_system
+    return end.elapsed - start.elapsed, busy
 
 
 def main() -> None:
@@ -57,9 +60,10 @@ def main() -> None:
         theirs = [sys.executable, "-c", f"import duckdb; print(duckdb.execute({load!r}).fetchall())"]
         pairs = [(seconds_of(ours, rows), seconds_of(theirs, rows)) for _ in range(arguments.runs)]
         print(f"{path.stat().st_size / 1e6:.0f} MB, {rows} rows")
-    for surebound, engine in pairs:
-        print(f"surebound {surebound:.2f} s, DuckDB {engine:.2f} s")
-    print(f"median ratio {statistics.median(surebound / engine for surebound, engine in pairs):.2f}")
+    for index, measure in enumerate(("clock", "processor")):
+        runs = ", ".join(f"{surebound[index]:.1f} s against {engine[index]:.1f} s" for surebound, engine in pairs)
+        ratio = statistics.median(surebound[index] / engine[index] for surebound, engine in pairs)
+        print(f"{measure}: median ratio {ratio:.2f} ({runs})")
 
 
 if __name__ == "__main__":

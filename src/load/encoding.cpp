@@ -85,7 +85,14 @@ std::string legacy_encoding(std::string_view sample) {
   }
   if (high < kEnoughEvidence && in_runs * 8 < high) return "WINDOWS-1252";
   const std::unique_ptr<uchardet, decltype(&uchardet_delete)> detector(uchardet_new(), uchardet_delete);
-  uchardet_handle_data(detector.get(), sample.data(), sample.size());
+  // A table's separators and figures would drown the words.
+  std::string words;
+  for (std::size_t from = 0, to = 0; from < sample.size(); from = to + 1) {
+    to = std::min(sample.find_first_of(",;\t\r\n\"", from), sample.size());
+    if (std::any_of(sample.begin() + from, sample.begin() + to, is_high))
+      words.append(sample, from, to - from).push_back(' ');
+  }
+  uchardet_handle_data(detector.get(), words.data(), words.size());
   uchardet_data_end(detector.get());
   const std::string name = upper(uchardet_get_charset(detector.get()));
   if (name == "SHIFT_JIS") return "CP932";
@@ -149,7 +156,11 @@ void decode(TextFile& file, const std::string& encoding, Workspace& workspace) {
     const std::string sample =
         InputFile(file.path).read(survey.first_stray - std::min<std::size_t>(survey.first_stray, 64), kBlockBytes / 4);
     const std::string guess = legacy_encoding(sample);
-    const bool mixed = survey.sequences >= survey.stray_bytes || (survey.sequences > 0 && guess == "WINDOWS-1252");
+    // In the two-byte code pages of East Asia, many pairs are UTF-8 by chance.
+    const bool two_byte =
+        guess == "GB18030" || guess == "UHC" || guess == "BIG5" || guess == "CP932" || guess.starts_with("EUC-");
+    const bool mixed = survey.sequences >= survey.stray_bytes * (two_byte ? 2 : 1) ||
+                       (survey.sequences > 0 && guess == "WINDOWS-1252");
     if (!known.empty() || mixed) {
       throw Error(ErrorCode::Input,
                   concat(file.place(survey.first_stray), " is not valid UTF-8",

@@ -42,6 +42,7 @@ load::TextFile open_text(load::TextFile file, load::Format format, const load::O
   } else {
     load::find_layout(file, options, workspace);
   }
+  file.punctuation.trimmed = options.trim;
   return file;
 }
 

@@ -63,8 +63,9 @@ Options parse_options(const ReadOptions& given) {
       options.skip = row_count(name, value);
     } else if (name == "footer") {
       options.footer = row_count(name, value);
-    } else if (name == "header") {
-      options.header = choose<bool>(name, value, {{"true", true}, {"false", false}});
+    } else if (name == "header" || name == "trim") {
+      (name == "header" ? options.header : options.trim) =
+          choose<bool>(name, value, {{"true", true}, {"false", false}});
     } else if (name == "sheet") {
       options.sheet = value;
     } else if (name == "text") {
@@ -72,7 +73,7 @@ Options parse_options(const ReadOptions& given) {
     } else {
       throw Error(ErrorCode::Usage, concat("there is no read option ", in_quotes(name)),
                   near_names(name, {"format", "encoding", "separator", "quote", "escape", "decimal", "dates", "skip",
-                                    "footer", "header", "sheet", "text"}));
+                                    "footer", "header", "trim", "sheet", "text"}));
     }
   }
   if (options.escape == options.quote) options.escape = 0;

@@ -27,6 +27,7 @@ struct Options {
   /// Rows to leave out at the end, empty ones not counted.
   std::size_t footer = 0;
   bool header = true;
+  bool trim = false;
   std::string sheet;
   /// Columns to keep as they are spelled.
   std::vector<std::string> text;

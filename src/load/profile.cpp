@@ -85,12 +85,14 @@ void read_as_boolean(ColumnProfile& column, std::string_view text) {
 void add_cell(ColumnProfile& column, const Cell& cell, std::size_t offset, const TextFile& file) {
   constexpr long long kFirstOthers = 8;
   const bool json = file.origin == TextFile::Origin::Json;
+  if ((cell.text.starts_with(' ') || cell.text.ends_with(' ')) && !column.padded)
+    column.padded = {std::string(cell.text), offset};
   const bool numeric = column.others < kFirstOthers || column.mostly_numbers();
   if (!numeric && !column.dates.possible() && !column.boolean) {
     ++column.others;
     return;
   }
-  if (!json && cell.text[0] == ' ' && cell.text.find_first_not_of(' ') == std::string_view::npos) {
+  if (!json && cell.text.starts_with(' ') && cell.text.find_first_not_of(' ') == std::string_view::npos) {
     column.spaces = true;
     return;
   }
@@ -142,6 +144,7 @@ void DateProfile::merge(const DateProfile& later) {
 void ColumnProfile::merge(const ColumnProfile& later) {
   keep_first(first, later.first);
   spaces |= later.spaces;
+  keep_first(padded, later.padded);
   with_point.merge(later.with_point);
   with_comma.merge(later.with_comma);
   keep_first(marked, later.marked);

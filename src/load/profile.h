@@ -74,6 +74,8 @@ struct ColumnProfile {
   std::optional<Example> first;
   /// Some cell is all spaces: NULL among numbers and dates, and text among text.
   bool spaces = false;
+  /// The first cell that starts or ends with a space.
+  std::optional<Example> padded;
   NumberProfile with_point;
   NumberProfile with_comma;
   /// The first number with a point or a comma in it.

@@ -157,6 +157,10 @@ bool RecordReader::next() {
     }
     if (at_ == end_ || *at_ != punctuation_.separator) break;
   }
+  for (std::size_t i = 0; punctuation_.trimmed && i < cells_.size(); ++i) {
+    std::string_view& text = cells_[i].text;
+    text = trim(text).empty() ? text.substr(0, 0) : trim(text);
+  }
   if (cells_.size() < punctuation_.least_cells) cells_.resize(punctuation_.least_cells, {{at_, at_}});
   if (at_ < end_ && *at_++ == '\r' && *at_ == '\n') ++at_;
   return true;

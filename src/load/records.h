@@ -20,6 +20,8 @@ struct Punctuation {
   char escape = 0;
   /// Spaces after a separator belong to it, as in `a, b, c`.
   bool spaced = false;
+  /// Spaces around any cell are dropped, inside quotes too.
+  bool trimmed = false;
   /// Sheets and JSON leave out empty cells, so that their records are filled up to this many. Zero for text files.
   std::size_t least_cells = 0;
 };

@@ -77,6 +77,17 @@ ProfiledFile first_pass(TextFile text, const LoadRequest& request, std::size_t t
   return file;
 }
 
+// One note serves a table, since a file with stray spaces tends to have them all over.
+std::string padding_note(const std::vector<ProfiledFile>& files, std::size_t column, const std::string& table) {
+  for (const ProfiledFile& file : files) {
+    const std::optional<Example>& padded = file.profile.columns[file.readings[column].cell].padded;
+    if (!padded) continue;
+    return concat("spaces around text are kept, as in ", in_quotes(padded->text), " on ",
+                  file.text.place(padded->offset), "; ", option_hint(table, "trim=true"), " drops them");
+  }
+  return {};
+}
+
 std::vector<ColumnUse> uses_of(const std::vector<std::string>& names, const LoadRequest& request) {
   std::vector<ColumnUse> uses;
   std::size_t position = 0;
@@ -112,11 +123,14 @@ Loaded load_text(duck::Connection& connection, std::vector<TextFile> texts, cons
 
   Loaded loaded;
   std::vector<std::string> definitions;
+  std::string padding;
   for (const ColumnUse& use : uses_of(names, request)) {
     const TypedColumn typed = choose_type(files, definitions.size(), use, options, workspace);
+    if (padding.empty() && typed.type == Type::text()) padding = padding_note(files, definitions.size(), request.table);
     definitions.push_back(concat(quote_name(use.name), " ", typed.type.name));
     loaded.columns.push_back(typed.facts);
   }
+  if (!padding.empty()) workspace.note(padding);
   // On a connection of its own, the transaction is undone by whatever ends the load early, an interrupt included.
   duck::Connection writer(connection.instance());
   writer.run("BEGIN");

@@ -182,6 +182,13 @@ TEST_F(Load, SkippedRowsAreNoted) {
   EXPECT_EQ(read("id,v\n1,2\nTotal,2\n\n(1 row)\n\n", {{"footer", "2"}}), "id BIGINT, v BIGINT\n1|2");
 }
 
+TEST_F(Load, SpacesAroundTextAreKeptUnlessTrimmed) {
+  const std::string content = "id,s\n 1,\" a \"\n1,  \n";
+  EXPECT_EQ(read(content), "id VARCHAR, s VARCHAR\n 1| a \n1|  ");
+  EXPECT_HAS(notes(), "as in \" 1\" on line 2");
+  EXPECT_EQ(read(content, {{"trim", "true"}}), "id BIGINT, s VARCHAR\n1|a\n1|∅");
+}
+
 TEST_F(Load, MalformedRowsAreErrors) {
   EXPECT_HAS(read("id,v\n1,\"a\nb\"\n2\n"), "line 4 of \"t.csv\" has 1 cell, but the header has 2");
   EXPECT_HAS(read("id,v\n1,2,3\n4,5,6\n7,8,9\n"), "line 2 of \"t.csv\" has 3 cells");
