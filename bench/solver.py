@@ -1,6 +1,6 @@
 """Times the queries that need the solver, and `eval` against `query`, from CSV files to the printed answer.
 
-python3 bench/solver.py build/bin/surebound [--rows N] [--only WORD]
+python3 bench/solver.py build/bin/surebound [--rows N] [--runs N] [--only CASE]
 """
 
 import argparse
@@ -25,6 +25,7 @@ WEIGHTS = ["--weight", "R=w", "--weight", "S=w"]
 @dataclass
 class Run:
     seconds: float
+    cpu_seconds: float
     megabytes: float
     line: dict[str, str]
 
@@ -82,22 +83,21 @@ def run(command: list[str]) -> Run:
         _, status, usage = os.wait4(process.pid, 0)
     if status != 0 or len(lines) != 1:
         sys.exit(f"{' '.join(command)} failed, or gave more than one line")
-    return Run(time.perf_counter() - start, usage.ru_maxrss / 1024, lines[0])
+    return Run(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, lines[0])
 
 
 class Benchmark:
-    def __init__(self, program: str, folder: Path, rows: int) -> None:
-        self.program, self.folder, self.rows = program, folder, rows
+    def __init__(self, program: str, folder: Path, rows: int, runs: int) -> None:
+        self.program, self.folder, self.rows, self.runs = program, folder, rows, runs
         self.dice = random.Random(1)
         self.missed = False
 
     def measure(self, name: str, arguments: list[str], most_seconds: float) -> Run:
-        """The quickest of three runs."""
-        best = min((run([self.program, *arguments]) for _ in range(3)), key=lambda one: one.seconds)
+        best = min((run([self.program, *arguments]) for _ in range(self.runs)), key=lambda one: one.seconds)
         met = best.line.get("_exact") != "false" and best.seconds < most_seconds and best.megabytes < PEAK_MEGABYTES
         self.missed |= not met
-        answer = " ".join(best.line.values())
-        print(f"| {name} | {best.seconds:.2f} | {best.megabytes:.0f} | {answer} | {'met' if met else 'MISSED'} |")
+        cells = [name, f"{best.seconds:.2f}", f"{best.cpu_seconds:.2f}", f"{best.megabytes:.0f}"]
+        print("|", " | ".join([*cells, " ".join(best.line.values()), "met" if met else "MISSED"]), "|", flush=True)
         return best
 
     def cycle(self) -> None:
@@ -133,11 +133,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", help="the surebound command, optimised")
     parser.add_argument("--rows", type=int, default=1_000_000, help="rows in the largest table")
+    parser.add_argument("--runs", type=int, default=3, help="runs of each case, of which the quickest counts")
     parser.add_argument("--only", choices=["cycle", "sink", "sales", "path"])
     options = parser.parse_args()
-    print("| case | seconds | peak MB | answer | target |\n|---|---|---|---|---|")
+    print("| case | seconds | CPU seconds | peak MB | answer | target |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        benchmark = Benchmark(options.program, Path(folder), options.rows)
+        benchmark = Benchmark(options.program, Path(folder), options.rows, options.runs)
         cases: list[Callable[[], None]] = [benchmark.cycle, benchmark.sink, benchmark.sales, benchmark.path]
         for case in cases:
             if options.only in (None, case.__name__):

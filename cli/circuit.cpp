@@ -18,12 +18,18 @@ bool looks_like_sql(const std::string& text) {
   return word == "select" || word == "with" || word == "from";
 }
 
+bool names_tables(const Call& call) { return call.has("table") || call.has("db") || call.has("config"); }
+
 Circuit made_circuit(Call& call) {
   const Query query = call.query();
   const bool is_query = !call.has("formula") && (query.language == Query::Language::Rule || looks_like_sql(query.text));
   const Formula formula = is_query ? rewriting_of(call.database(), query) : Formula(query.text);
   const Semiring semiring = query.semiring.value_or(Semiring::Boolean);
-  if (call.has("domain")) return Circuit::for_domain(formula, *call.count("domain"), semiring);
+  if (call.has("domain")) {
+    Circuit circuit = Circuit::for_domain(formula, *call.count("domain"), semiring);
+    if (call.has("eval") && names_tables(call)) circuit.annotate(call.database());
+    return circuit;
+  }
   const Settings& settings = call.config().settings;
   if (settings.tables.empty() && settings.database.empty()) {
     throw Error(ErrorCode::Usage, "a circuit needs a domain or facts", "give --domain N, or tables");
@@ -38,7 +44,7 @@ Circuit loaded_circuit(Call& call) {
   }
   Circuit circuit = Circuit::from_json(read_text(call.value("load")));
   if (call.has("semiring")) circuit.set_semiring(*call.config().semiring);
-  if (call.has("table") || call.has("db") || call.has("config")) circuit.annotate(call.database());
+  if (names_tables(call)) circuit.annotate(call.database());
   return circuit;
 }
 

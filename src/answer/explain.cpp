@@ -21,9 +21,8 @@ constexpr std::array<ClassWords, 4> kClassWords{{
      "The attack graph has no cycle, so in every semiring the worst case is the value of a formula of L_K, and of "
      "circuits of constant depth and polynomial size. The best case can still need a search."},
     {"weak-cycle",
-     "The attack graph has cycles, all of them weak. No formula of L_K gives the worst case. Certain answers can be "
-     "found "
-     "in polynomial time, and are L-hard. Under the other semirings the complexity is open in general."},
+     "The attack graph has cycles, all of them weak. No formula of L_K gives the worst case. Certain answers are "
+     "L-complete, and so take polynomial time. Under bag the complexity is open in general."},
     {"strong-cycle",
      "The attack graph has a cycle with a strong attack. No formula of L_K gives the worst case. Certain answers are "
      "coNP-complete, and under bag the worst case is NP-hard even to approximate within a constant factor."},

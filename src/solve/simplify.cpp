@@ -18,7 +18,7 @@ struct Restricted {
 
 class Restrictor {
  public:
-  explicit Restrictor(const Domains& domains) : domains_(domains) {}
+  explicit Restrictor(const Domains& domains) : domains_(domains), first_term_(domains.index().size(), kNone) {}
 
   Restricted weighted(const Terms& terms) { return restrict(terms, true); }
   Restricted unweighted(const Terms& terms) { return restrict(terms, false); }
@@ -37,8 +37,12 @@ class Restrictor {
     return std::ranges::adjacent_find(open_, {}, &Choice::variable) == open_.end();
   }
 
-  /// Where the term equal to `open_` is, or belongs, in the hash table.
-  std::uint32_t& slot_in(const Terms& terms) {
+  /// Where the number of the term equal to `open_` is, or belongs. Most terms are alone with their first choice, and
+  /// so are spared the hash table, whose cache misses would be most of the work.
+  std::uint32_t& slot_in(const Terms& terms, std::size_t most_terms) {
+    std::uint32_t& first = first_term_[domains_.index()(open_[0])];
+    if (first == kNone || std::ranges::equal(terms.choices(first), open_)) return first;
+    if (table_.empty()) table_.assign(std::bit_ceil(2 * most_terms), kNone);
     std::uint64_t hash = 0;
     for (const Choice& choice : open_)
       hash = (std::rotl(hash, 23) + domains_.index()(choice) + 1) * 0x9E3779B97F4A7C15U;
@@ -51,7 +55,8 @@ class Restrictor {
   Restricted restrict(const Terms& terms, bool weighted) {
     Restricted result;
     if (terms.empty()) return result;
-    table_.assign(std::bit_ceil(2 * terms.size()), kNone);
+    table_.clear();
+
     bool some_cancel = false;
     for (std::size_t term = 0; term < terms.size(); ++term) {
       const Wide weight = weighted ? terms.weight(term) : 1;
@@ -59,7 +64,7 @@ class Restrictor {
       if (open_.empty()) {
         result.constant += weight;
         result.some_always_holds = true;
-      } else if (std::uint32_t& slot = slot_in(result.terms); slot == kNone) {
+      } else if (std::uint32_t& slot = slot_in(result.terms, terms.size()); slot == kNone) {
         slot = result.terms.size();
         result.terms.add(open_, weight);
       } else if (weighted) {
@@ -67,12 +72,17 @@ class Restrictor {
         some_cancel |= result.terms.weight(slot) == 0;
       }
     }
+    for (std::size_t term = 0; term < result.terms.size(); ++term) {
+      first_term_[domains_.index()(result.terms.choices(term)[0])] = kNone;
+    }
     if (some_cancel) result.terms = restrict(result.terms, true).terms;
     return result;
   }
 
   const Domains& domains_;
   std::vector<Choice> open_;
+  /// By the index of a choice: the first term that starts with it.
+  std::vector<std::uint32_t> first_term_;
   std::vector<std::uint32_t> table_;
 };
 
@@ -155,7 +165,9 @@ void propagate_units(const Model& model, Domains& domains) {
 }  // namespace
 
 std::optional<Model> simplify(const Model& model, Domains& domains, const Context& context) {
+  // So many rounds on a small model need not gain much.
   constexpr int kFreeRounds = 3;
+  constexpr std::size_t kSmall = 50'000;
   std::optional<Model> current = restrict_model(model, domains);
   for (int round = 0; current; ++round) {
     context.check();
@@ -166,7 +178,7 @@ std::optional<Model> simplify(const Model& model, Domains& domains, const Contex
     if (context.uses(Method::Dominance)) remove_dominated(*current, domains);
     if (domains.removals() == removals) break;
     current = restrict_model(*current, domains);
-    if (current && round >= kFreeRounds && current->size() > size - size / 8) break;
+    if (current && (round >= kFreeRounds || size > kSmall) && current->size() > size - size / 8) break;
   }
   return current;
 }
