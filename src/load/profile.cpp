@@ -168,7 +168,7 @@ FileProfile profile_file(const TextFile& file, const RowFilter& filter, std::siz
       }
       for (std::size_t i = 0; i < width; ++i) {
         const Cell& cell = record.cells()[i];
-        if (!filter.is_null(cell, file)) add_cell(part.columns[i], cell, record.offset_of(cell.text.data()), file);
+        if (!filter.is_null(cell, file)) add_cell(part.columns[i], cell, record.offset_of(cell), file);
       }
       label = record.cells()[width > 1 && record.cells()[0].text.empty() ? 1 : 0].text;
     }

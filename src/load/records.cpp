@@ -22,7 +22,8 @@ bool opens_cell(std::string_view text, std::size_t at, const Punctuation& punctu
 
 std::size_t closing_quote(std::string_view text, std::size_t at, const Punctuation& punctuation) {
   for (; at < text.size(); ++at) {
-    if (punctuation.escape == 0 && (at = text.find(punctuation.quote, at)) == kNowhere) break;
+    if (punctuation.escape == 0) at = text.find(punctuation.quote, at);
+    if (at == kNowhere) break;
     if (text[at] == punctuation.escape) {
       ++at;
     } else if (text[at] == punctuation.quote) {
@@ -162,7 +163,7 @@ bool RecordReader::next() {
     text = trim(text).empty() ? text.substr(0, 0) : trim(text);
   }
   if (cells_.size() < punctuation_.least_cells) cells_.resize(punctuation_.least_cells, {{at_, at_}});
-  if (at_ < end_ && *at_++ == '\r' && *at_ == '\n') ++at_;
+  if (at_ < end_) at_ += at_[0] == '\r' && at_[1] == '\n' ? 2 : 1;
   return true;
 }
 

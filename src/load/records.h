@@ -84,9 +84,10 @@ class RecordReader {
   /// Where in the file the record starts, and where the next one does.
   std::size_t offset() const { return offset_of(record_); }
   std::size_t end_offset() const { return offset_of(at_); }
-  std::size_t offset_of(const char* byte) const { return block_.offset + (byte - block_.text.data()); }
+  std::size_t offset_of(const Cell& cell) const { return block_.offset + (cell.text.data() - block_.text.data()); }
 
  private:
+  std::size_t offset_of(const char* byte) const { return block_.offset + (byte - block_.text.data()); }
   char* end_of_cell(char* from) const;
   void read_quoted();
 
