@@ -243,7 +243,7 @@ Bindings Algebra::add_over(const Bindings& rows, const Names& variables) {
 }
 
 /// The engine's own product is a floating-point one. This multiplies the digits, and adds up the places.
-Bindings Algebra::multiply_lists(Bindings lists) {
+Bindings Algebra::multiply_lists(const Bindings& lists) {
   const std::string kept = columns(lists.variables);
   const auto product_of = [](const std::string& list) { return concat("list_reduce(", list, ", lambda a, b: a * b)"); };
   if (lists.value.scale == 0) {

@@ -67,7 +67,7 @@ class Algebra {
   Bindings derive(const std::string& select, std::vector<Field> variables, Type value,
                   std::initializer_list<const Bindings*> sources);
   Bindings grouped(const Bindings& rows, const Names& variables, const std::string& aggregates, Type value);
-  Bindings multiply_lists(Bindings lists);
+  Bindings multiply_lists(const Bindings& lists);
   double count(Bindings& rows);
 
   duck::Connection& connection_;

@@ -160,7 +160,8 @@ Structure Universe::structure(const Node& formula, Semiring semiring) {
     duck::Result rows = connection_.stream(
         concat("SELECT CAST(COLUMNS(* EXCLUDE w) AS VARCHAR), w FROM (FROM ", source.relation, " ORDER BY ALL)"));
     while (const auto chunk = rows.next()) {
-      if ((count += chunk->size()) > limits::kCircuitWires) {
+      count += chunk->size();
+      if (count > limits::kCircuitWires) {
         throw Error(ErrorCode::Limit, concat("the tables have more than ", counted(limits::kCircuitWires, "fact"),
                                              ", the limit for a circuit"));
       }

@@ -92,7 +92,8 @@ void CoreGuidedSearch::pay(const std::vector<int>& assumptions) {
   bound_ += core.weight;
   for (const int literal : core.literals) {
     const Soft soft = softs_.at(literal);
-    if ((softs_.at(literal).weight -= core.weight) == 0) softs_.erase(literal);
+    softs_.at(literal).weight -= core.weight;
+    if (soft.weight == core.weight) softs_.erase(literal);
     if (soft.counter) charge(*soft.counter, soft.position + 1, core.weight);
   }
   if (core.literals.size() == 1) {

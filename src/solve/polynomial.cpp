@@ -194,7 +194,8 @@ bool Polynomial::eliminate(std::vector<Variable>& variables, std::size_t cells, 
     forget_axes();
     steps -= std::min(work, steps);
     if (overflowed_) return false;
-    if ((since_poll += work) > kStepsBetweenPolls) {
+    since_poll += work;
+    if (since_poll > kStepsBetweenPolls) {
       if (context.expired()) return false;
       since_poll = 0;
     }
