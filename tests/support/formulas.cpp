@@ -72,7 +72,7 @@ class Definition {
     }
     const bool multiplies = formula.kind == And || formula.kind == Forall;
     Value result = multiplies ? S::one() : formula.kind == Min && !values.empty() ? Value(values[0]) : S::zero();
-    for (const Value& value : values) {
+    for (const Value value : values) {
       if (formula.kind == Min) {
         result = S::less(value, result) ? value : result;
       } else {
