@@ -12,7 +12,6 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.csv
 import pytest
-
 import surebound
 
 TOTALS = "SELECT region, sum(amount) AS total FROM orders GROUP BY region ORDER BY region"

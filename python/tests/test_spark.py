@@ -5,9 +5,8 @@ import socket
 import subprocess
 
 import pytest
-from pyspark.sql import SparkSession
-
 import surebound
+from pyspark.sql import SparkSession
 
 TOTALS = "SELECT region, sum(amount) AS total FROM orders GROUP BY region ORDER BY region"
 

@@ -19,12 +19,17 @@ const QueryOptions& checked(const QueryOptions& options) {
   return options;
 }
 
+BoundQuery bound_query(Session& session, const Query& query, const QueryOptions& options) {
+  if (options.certain_only) session.skip_statistics();
+  return session.bind(query);
+}
+
 }  // namespace
 
 Prepared::Prepared(Database::State& state, const Query& asked, const QueryOptions& given)
     : options(checked(given)),
       session(state, semiring_of(asked)),
-      query(session.bind(asked)),
+      query(bound_query(session, asked, options)),
       plan(plan_query(query, session.marks(),
                       {Switches::without(options.without), options.certain_only, options.compare})),
       runner(session.runner(plan.program)) {
@@ -68,7 +73,7 @@ Answer Prepared::answer() {
   }
   Answer answer{Rows(std::move(source))};
   for (const TablePtr& table : query.tables) {
-    if (table->keyed()) answer.tables.push_back(session.summary(*table));
+    if (session.marks().contains(table.get())) answer.tables.push_back(session.summary(*table));
   }
   return answer;
 }

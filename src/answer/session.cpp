@@ -175,7 +175,8 @@ void Session::check_weights(const Table& table) {
 bool Session::mark() {
   for (const auto& [name, stored] : tables_) {
     if (!stored->marks && !stored->cached) check_weights(*stored->table);
-    if (!stored->marks && stored->attached && stored->table->keyed()) state_.attached.mark(*stored, *connection_);
+    if (!stored->marks && stored->attached && stored->table->keyed() && (counts_conflicts_ || !is_remote()))
+      state_.attached.mark(*stored, *connection_);
   }
   if (state_.store.finish(stored_tables())) return true;
   for (const auto& [name, stored] : tables_) {
@@ -184,10 +185,23 @@ bool Session::mark() {
   return false;
 }
 
+long long Session::count_null_keys(const Table& table) {
+  if (!table.keyed()) return 0;
+  const Marking marking(table, semiring_);
+  std::vector<Expr> nulls;
+  for (const Expr& column : sql::columns(marking.key_fields())) nulls.push_back(sql::is_null(column));
+  Program program;
+  program.reserve(table.path.back());
+  const Select count = sql::select({{sql::count_rows(), "n"}}, sql::subquery(marking.rows(), "t"), sql::any_of(nulls));
+  return std::stoll(runner(program).rows(count)[0][0].text);
+}
+
 void Session::give_notes() {
   for (const auto& [name, stored] : tables_) {
     for (const std::string& note : stored->notes) control().note(note);
-    const long long null_keys = stored->marks ? stored->marks->stats.null_keys : 0;
+    const long long null_keys = stored->marks       ? stored->marks->stats.null_keys
+                                : counts_conflicts_ ? 0
+                                                    : count_null_keys(*stored->table);
     if (null_keys == 0) continue;
     control().note(concat(in_quotes(stored->table->name), " has ", counted(null_keys, "row"),
                           " with NULL in the key; such rows conflict with nothing, and always stand"));

@@ -19,6 +19,8 @@ class Session : public Catalog {
   /// For SQL that will run elsewhere: tables get their users' names, and nothing is assumed of their rows.
   void name_tables_for(Dialect dialect);
 
+  /// Leaves a remote table's conflicts uncounted, which can take longer than finding the certain rows.
+  void skip_statistics() { counts_conflicts_ = false; }
   /// Parses and binds. With `marked`, the query's tables are then made ready as by `mark`.
   BoundQuery bind(const Query& query, bool marked = true);
   /// A table of which any column may be compared with another, so that all keep their spellings apart.
@@ -50,6 +52,7 @@ class Session : public Catalog {
                             std::optional<std::size_t> key_length);
   StoredTablePtr as_named(const StoredTable& stored);
   bool is_remote() const;
+  long long count_null_keys(const Table& table);
   std::vector<StoredTablePtr> stored_tables() const;
 
   Database::State& state_;
@@ -60,6 +63,7 @@ class Session : public Catalog {
   std::map<std::string, StoredTablePtr> tables_;
   std::map<std::string, std::set<std::string>> join_columns_;
   MarkMap marks_;
+  bool counts_conflicts_ = true;
   std::optional<Dialect> named_for_;
 };
 

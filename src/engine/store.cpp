@@ -121,7 +121,7 @@ StoredTablePtr Store::load(const TableSettings& settings, const TableUse& use, S
 bool Store::finish(const std::vector<StoredTablePtr>& tables) {
   std::vector<StoredTablePtr> fresh;
   for (const StoredTablePtr& stored : tables) {
-    if (stored->table->keyed() && !stored->marks) store_marks(connection_, *stored);
+    if (stored->table->keyed() && !stored->marks && !stored->attached) store_marks(connection_, *stored);
     if (cache_ && !stored->cached && !stored->attached && !is_stream(*stored)) fresh.push_back(stored);
   }
   if (fresh.empty()) return false;

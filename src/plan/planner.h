@@ -77,6 +77,8 @@ class Planner {
   /// The atom's annotation, if it has one.
   std::optional<Expr> weight_of(const Atom& atom);
   const MarkStats* stats_of(const Table& table) const;
+  /// Whether the plan would have to compute the table's marks itself.
+  bool lacks_marks(const Table& table) const;
   std::size_t source_of(const TablePtr& table);
 
   // relation.cpp

@@ -9,6 +9,12 @@ const MarkStats* Planner::stats_of(const Table& table) const {
   return found != marks_.end() ? &found->second.stats : nullptr;
 }
 
+bool Planner::lacks_marks(const Table& table) const {
+  const auto found = marks_.find(&table);
+  return table.keyed() && !trusting_ &&
+         (found == marks_.end() || (found->second.facts.empty() && found->second.whole.empty()));
+}
+
 std::size_t Planner::source_of(const TablePtr& table) {
   const auto found =
       std::find_if(sources_.begin(), sources_.end(), [&](const MarkSource& source) { return source.table == table; });

@@ -70,8 +70,9 @@ class TreeFolder {
     }
 
     const auto rows = [&](Planner::Part part, std::vector<Item> with) {
-      Source from = atom.table ? planner_.scan(atom.table, part, atom.alias)
-                               : planner_.relation(atom.relation).step.source(atom.alias);
+      Source from = without_marks(node) ? unmarked_rows(atom)
+                    : atom.table        ? planner_.scan(atom.table, part, atom.alias)
+                                        : planner_.relation(atom.relation).step.source(atom.alias);
       std::vector<Expr> filters = node.filters;
       for (const Child& child : children) {
         if (child.only_tests) {
@@ -84,6 +85,12 @@ class TreeFolder {
     };
     if (joined_.data[node.atom].clean) {
       result.parts = {rows(Planner::Part::OneOfEach, items)};
+      return result;
+    }
+    if (without_marks(node)) {
+      const std::vector<Item> keyed = joined(items, block_items(atom));
+      const bool narrows = !children.empty() || !node.filters.empty();
+      result.parts = whole_blocks(atom, result.by, rows(Planner::Part::All, keyed), narrows);
       return result;
     }
     const std::vector<Item> marked = joined(items, sql::pass(mark_fields(), atom.alias));
@@ -108,6 +115,54 @@ class TreeFolder {
     Expr column(const std::string& name) const { return step.column(name, step.name); }
   };
 
+  /// Certain rows need no marks: a block gives a row if as many of its rows do as it has, copies counted on both sides.
+  /// That is cheaper than computing marks for one query.
+  bool without_marks(const JoinTree::Node& node) const {
+    const TablePtr& table = join_.atoms[node.atom].table;
+    return tracks_.empty() && table && planner_.lacks_marks(*table);
+  }
+
+  Source unmarked_rows(const Atom& atom) const {
+    const Marking marking(*atom.table, planner_.semiring());
+    return marking.weighted() ? sql::subquery(marking.rows(), atom.alias) : sql::table(atom.table->path, atom.alias);
+  }
+
+  static std::vector<Item> block_items(const Atom& atom) {
+    std::vector<Item> items = sql::pass(Marking(*atom.table, {}).key_fields(), atom.alias);
+    for (std::size_t i = 0; i < items.size(); ++i) items[i].alias = concat(kBlock, "_key_", i + 1);
+    return items;
+  }
+
+  /// `passing` has `by` and the block's key. If it `narrows` the table, only the blocks that it touches are counted.
+  std::vector<Select> whole_blocks(const Atom& atom, const std::vector<Field>& by, Select passing, bool narrows) {
+    const Step passed = planner_.program().add(atom.label + " passing", std::move(passing),
+                                               narrows ? Cte::Hint::None : Cte::Hint::Inline);
+    Select sizes = sql::select(joined(block_items(atom), {{sql::count_rows(), kSize}}), unmarked_rows(atom));
+    std::vector<Expr> touched;
+    std::vector<Expr> same_block;
+    std::vector<Expr> block;
+    for (const Item& key : block_items(atom)) {
+      sizes.group.push_back(key.expr);
+      block.push_back(passed.column(key.alias, passed.name));
+      touched.push_back(sql::equal(key.expr, block.back()));
+      same_block.push_back(sql::equal(block.back(), sql::column("__sb_sizes", key.alias, key.expr.type)));
+    }
+    if (narrows)
+      sizes.where = sql::exists(sql::select({{sql::integer(1), "one"}}, passed.source(), sql::all_of(touched)));
+    sizes.having = sql::compare(sql::count_rows(), ">", sql::integer(1));
+    const Source repeated =
+        planner_.program().add(atom.label + " repeated keys", std::move(sizes)).source("__sb_sizes");
+
+    const Expr alone =
+        sql::negate(sql::exists(sql::select({{sql::integer(1), "one"}}, repeated, sql::all_of(same_block))));
+    const Expr size = sql::column("__sb_sizes", kSize, Type::bigint());
+    Select whole = grouped_by(
+        by, {}, sql::join(passed.source(), Source::Join::Inner, repeated, sql::all_of(same_block)), sql::boolean(true));
+    extend(whole.group, joined(block, {size}));
+    whole.having = sql::equal(sql::count_rows(), size);
+    return {sql::select(sql::pass(by), passed.source(), alone), std::move(whole)};
+  }
+
   bool of_annotation(const Track& track) const {
     return joined_.weight && contains(track.start, [&](const Expr& node) {
              return node.kind == Expr::Kind::Aggregate && !node.args.empty() && same(node.args[0], *joined_.weight);
@@ -125,7 +180,8 @@ class TreeFolder {
     const auto own_link = [&](const Field& field) {
       return has_any(parent.links, [&](const auto& link) { return link_name(link.first) == field.name; });
     };
-    const bool key_join = is_key_join(join_, node);
+    const bool repeats_rows = without_marks(node) && joined_.data[node.atom].clean;
+    const bool key_join = is_key_join(join_, node) && !repeats_rows;
     const bool only_tests = tracks_.empty() && !key_join && std::all_of(folded.by.begin(), folded.by.end(), own_link);
     // A key has one row or one block, so that there is nothing to add up.
     Select rows = key_join || only_tests ? sql::union_all(std::move(folded.parts))

@@ -46,7 +46,9 @@ TEST_P(Catalogs, ViewsOddNamesAndDeclaredKeys) {
   EXPECT_EQ(answer_of(database, "SELECT count(*) FROM shops"), "2,2,1,1,");
   EXPECT_EQ(answer_of(database, R"(SELECT count(*) FROM shops, "sales ""24""")"), "8,8,1,1,");
 
-  const std::vector<TableSummary> checked = database.check();
+  // A server also has the schemas of other tests.
+  std::vector<TableSummary> checked = database.check();
+  std::erase_if(checked, [](const TableSummary& summary) { return summary.table.starts_with("trial_"); });
   ASSERT_EQ(checked.size(), 2U);
   EXPECT_EQ(concat(checked[0].rows, checked[0].keys, checked[0].conflicts, checked[0].null_keys,
                    join(checked[0].disagreeing, ",")),

@@ -1,4 +1,5 @@
 // The case files and random cases on every engine, both by `query` and by running what `rewrite` prints.
+#include "base/lists.h"
 #include "base/text.h"
 #include "engines/venues.h"
 #include "support/effort.h"
@@ -6,19 +7,27 @@
 namespace surebound::test {
 namespace {
 
-class Enumeration : public OnEngine {};
+class Enumeration : public OnEngine {
+ protected:
+  /// A question takes Spark seconds, so it gets just the `usual` ones unless SUREBOUND_EFFORT is 2 or more.
+  static bool is_sampled(bool usual) { return usual || GetParam() != "spark" || case_count(1) > 1; }
+};
 
 TEST_P(Enumeration, CaseFiles) {
   for (const std::filesystem::path& file : case_files()) {
+    if (!is_sampled(file.stem() == "counterexamples")) continue;
     for (const std::string& failure : try_case_file(file, venue_of(GetParam())).failures)
       ADD_FAILURE() << file.filename() << "\n" << failure;
   }
 }
 
 TEST_P(Enumeration, RandomCases) {
+  const std::vector<std::string> kUsualFamilies = {"forests", "cycles", "rules", "outer_joins",
+                                                   "not_in",  "having", "limit", "arithmetic"};
   const bool slow = GetParam() == "spark";
   int questions = 0;
   for (const Family& family : families()) {
+    if (!is_sampled(has(kUsualFamilies, family.name))) continue;
     // Only the embedded engine runs SQL as it was written.
     if (family.constructs == kTrustedSql && GetParam() != "duckdb") continue;
     const Tally tally = try_random_cases(family, case_count(slow ? 1 : 3), venue_of(GetParam()), 1);

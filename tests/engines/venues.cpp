@@ -131,7 +131,6 @@ Venue venue_of(const std::string& engine) {
     std::vector<Route> all = {{.name = "default", .witness = true},
                               {.name = "rewrite", .options = options, .run = rewritten},
                               {.name = "certain only", .options = {.certain_only = true, .solver = dice.chance(50)}}};
-    // A statement takes Spark about a second.
     if (engine == "spark") all = {all[seed % all.size()]};
     return all;
   };
