@@ -69,7 +69,6 @@ std::string with_tables(const std::vector<std::string>& ctes, const std::string&
 }
 
 std::vector<std::vector<Row>> run_on_duckdb(const std::vector<Facts>& tables, const std::string& sql) {
-  static const std::unique_ptr<duck::Connection> kConnection = new_engine();
   std::vector<std::vector<Row>> results;
   Kept kept;
   for_each_repair(tables, kept, [&] {
@@ -78,7 +77,7 @@ std::vector<std::vector<Row>> run_on_duckdb(const std::vector<Facts>& tables, co
       const auto keeps = [&](std::size_t row) { return kept[t][row] != 0; };
       ctes.push_back(table_as_cte(tables[t].table, keeps, Evaluator::DuckDb, "_row >= 0"));
     }
-    results.push_back(kConnection->run(with_tables(ctes, sql)).rows());
+    results.push_back(shared_engine().run(with_tables(ctes, sql)).rows());
   });
   return results;
 }

@@ -18,12 +18,11 @@ constexpr int kQuestionsPerDatabase = 10;
 constexpr int kRedraws = 4;
 
 Settings store_as_parquet(const std::vector<CaseTable>& tables, const std::filesystem::path& folder) {
-  static const std::unique_ptr<duck::Connection> kConnection = new_engine();
   Settings settings;
   for (const CaseTable& table : tables) {
     const std::string path = (folder / (table.name + ".parquet")).string();
-    kConnection->run(concat("DROP TABLE IF EXISTS staged; ", create_table_sql(table, "staged"), " COPY staged TO ",
-                            quote_text(path)));
+    shared_engine().run(concat("DROP TABLE IF EXISTS staged; ", create_table_sql(table, "staged"), " COPY staged TO ",
+                               quote_text(path)));
     settings.table(table.name).path = path;
   }
   return settings;
