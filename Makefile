@@ -3,7 +3,7 @@ JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 configure = cmake -S . -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON $(CMAKE_FLAGS)
 
-.PHONY: all demo test package browser sanitize fuzz lint clean
+.PHONY: all demo test package browser sanitize fuzz bench bench-tpch lint clean
 
 all:
 	@scripts/packages.sh build
@@ -40,6 +40,18 @@ sanitize:
 	@$(configure) -B build-sanitize -DSUREBOUND_TESTS=ON -DSUREBOUND_SANITIZE=ON -DCMAKE_BUILD_TYPE=None
 	@cmake --build build-sanitize -j $(JOBS)
 	@SUREBOUND_EFFORT=0.15 ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure
+
+# Both rewrite their figures in docs/performance.md. PEERS is a checkout of github.com/xiatingouyang/LinCQA.
+BENCH_DATA ?= build/bench
+bench:
+	@scripts/packages.sh build test
+	@$(configure) -B build -DSUREBOUND_TESTS=ON
+	@cmake --build build -j $(JOBS) --target surebound_timer
+	@"$$(scripts/python.sh bench)/python" bench/contest.py --timer build/bin/surebound_timer --data "$(BENCH_DATA)" \
+	  --peers "$(PEERS)" $(BENCH_FLAGS)
+
+bench-tpch: all
+	@"$$(scripts/python.sh bench)/python" bench/tpch22.py --command build/bin/surebound --data "$(BENCH_DATA)"
 
 lint:
 	@scripts/packages.sh build test lint

@@ -14,6 +14,8 @@ Instance::Instance(std::shared_ptr<Control> control, int threads, const std::str
   };
   set("autoinstall_known_extensions", "false");
   set("autoload_known_extensions", "false");
+  // In 1.5.5 it can lose a column when a table is joined to itself several times, and stops with an internal error.
+  set("disabled_optimizers", "common_subplan");
   set("temp_directory", (scratch() / "spill").string());
   if (threads < 0) throw Error(ErrorCode::Usage, concat("cannot use ", threads, " threads"));
   if (threads > 0) set("threads", std::to_string(threads));

@@ -186,7 +186,7 @@ long long Result::integer() {
 void throw_failure(const char* message) {
   std::string_view text = message != nullptr ? message : "the engine failed";
   // What follows quotes the statement that we wrote, which the user has never seen.
-  text = trim(text.substr(0, text.find("\nLINE ")));
+  text = trim(text.substr(0, std::min(text.find("\nLINE "), text.find("\nStack Trace:"))));
   const std::size_t colon = text.find(" Error: ");
   const std::string kind = lower(colon == std::string_view::npos ? "" : text.substr(0, colon));
   const std::string rest(colon == std::string_view::npos ? text : text.substr(colon + 8));

@@ -32,7 +32,7 @@ Found find_any(LineProblem& problem, Alternatives alternatives, const solve::Bud
 
 solve::Outcome<Wide> optimize(const LineProblem& problem, const solve::Terms& terms, bool adds, Goal goal,
                               const Effort& effort) {
-  if (effort.construct && !problem.has_gates()) {
+  if (effort.construct && problem.space().gates.empty()) {
     solve::Outcome<Wide> built = construct_repair(problem.space(), problem.levels(), terms, adds, goal);
     if (built.exact()) return built;
   }

@@ -1,0 +1,85 @@
+// Public data with broken keys, and figures that were computed from the definition by a separate script.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <map>
+
+#include "surebound/database.h"
+
+namespace surebound::test {
+
+class RealData : public testing::Test {
+ protected:
+  static std::string file(const std::string& name) { return SUREBOUND_SOURCE_DIR "/../shared/data/" + name; }
+
+  void SetUp() override {
+    if (!std::filesystem::exists(file("openflights"))) GTEST_SKIP() << "the public data sets are not beside the project";
+  }
+
+  static Database open_flights(const std::string& key) {
+    return Database({.tables = {{"airlines", file("openflights/airlines.csv"), {key}}, {"routes", file("openflights/routes.csv")}}, .nulls = {"\\N"}});
+  }
+
+  static Query by_country(const std::string& condition = "r.airline = a.iata") {
+    return Query::sql("SELECT a.country, count(*) AS routes FROM routes r JOIN airlines a ON " + condition + " GROUP BY 1");
+  }
+};
+
+TEST_F(RealData, OpenFlightsHasItsConflicts) {
+  const TableSummary airlines = open_flights("iata").check().at(0);
+  EXPECT_EQ(airlines.keys, 1121);
+  EXPECT_EQ(airlines.conflicts, 321);
+  EXPECT_EQ(airlines.rows_in_conflict, 736);
+  EXPECT_EQ(airlines.null_keys, 4626);
+}
+
+TEST_F(RealData, OpenFlightsRoutesByCountry) {
+  Database database = open_flights("iata");
+  std::map<std::string, std::string> by_id;
+  const std::string id = database.conflicts().columns().at(2).name;
+  for (const Row& row : open_flights(id).query(by_country("r.airline_id = a." + id)).rows.all()) by_id[row[0].text] = row[1].text;
+
+  std::map<std::string, std::string> lines;
+  int certain = 0;
+  int inflated = 0;
+  for (const Row& row : database.query(by_country(), {.solver = false, .compare = true}).rows.all()) {
+    lines[row[0].text] = row[1].text + " " + row[2].text + " " + row[3].text + " " + by_id[row[0].text];
+    certain += row[4].is_true() ? 1 : 0;
+    inflated += std::stoi(row[3].text) > std::stoi(row[2].text) ? 1 : 0;
+    EXPECT_TRUE(row[5].is_true());
+  }
+  EXPECT_EQ(lines.size(), 180U);
+  EXPECT_EQ(certain, 150);
+  EXPECT_EQ(inflated, 13);
+  EXPECT_EQ(lines["United States"], "12717 15598 15683 12957");
+  EXPECT_EQ(lines["China"], "7115 7292 7292 7262");
+  EXPECT_EQ(lines["United Kingdom"], "1390 3372 3372 3000");
+  EXPECT_EQ(lines["Germany"], "2909 3046 3969 2930");
+  EXPECT_EQ(lines["Ireland"], "2760 2760 2760 2760");
+
+  const Row all = database.query(Query::sql("SELECT count(*) FROM routes r JOIN airlines a ON r.airline = a.iata"), {.compare = true}).rows.all().at(0);
+  EXPECT_EQ(all[0].text + " " + all[1].text + " " + all[2].text, "66811 66811 77369");
+}
+
+TEST_F(RealData, TheCodesBehindGermanyMakeUpItsRange) {
+  int width = 0;
+  for (const Conflict& conflict : open_flights("iata").why(by_country(), {.row = {{"country", "Germany"}}}).conflicts) {
+    const auto is_german = [](const Row& rival) { return std::ranges::count(rival, Value{Value::Kind::Text, "Germany"}) > 0; };
+    EXPECT_TRUE(std::ranges::any_of(conflict.rivals, is_german));
+    EXPECT_FALSE(std::ranges::all_of(conflict.rivals, is_german));
+    width += std::stoi(conflict.swing.text);
+  }
+  EXPECT_EQ(width, 3046 - 2909);
+}
+
+TEST_F(RealData, FlightClaims) {
+  Database database({.tables = {{"claims", file("flights/claims.csv"), {"flight"}}}});
+  const Query times = Query::sql("SELECT flight, sched_dep_time FROM claims");
+  EXPECT_EQ(database.query(times).rows.all().size(), 280U);
+  EXPECT_EQ(database.query(times, {.certain_only = true}).rows.all().size(), 2U);
+  const Row late = database.query(Query::sql("SELECT count(*) AS n FROM claims WHERE act_dep_time LIKE '%p.m.'")).rows.all().at(0);
+  EXPECT_EQ(late[0].text + " " + late[1].text, "1 51");
+}
+
+}  // namespace surebound::test

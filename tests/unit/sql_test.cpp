@@ -1,0 +1,121 @@
+// Names, types, refusals and notes: what the enumeration of repairs does not see.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "base/text.h"
+#include "support/command.h"
+#include "surebound/database.h"
+
+namespace surebound::test {
+
+class Sql : public testing::Test {
+ protected:
+  Settings settings() {
+    write_file(folder_.path() / "t.csv", "k,v,Name,day\n1,10,a,2020-01-31\n1,20,b,2020-01-31\n2,5,a,2021-06-01\n");
+    write_file(folder_.path() / "u.csv", "k,w\n1,1\n2,2\n2,4\n3,9\n");
+    return {.tables = {{"t", folder_.path() / "t.csv", {"k"}}, {"u", folder_.path() / "u.csv"}}, .threads = 1, .on_note = [this](const std::string& note) { notes_ += note + "\n"; }};
+  }
+
+  /// The header, then the lines in sorted order, each ended by a semicolon.
+  std::string ask(const std::string& sql, const QueryOptions& options = {}) {
+    Answer answer = database_.query(Query::sql(sql), options);
+    std::vector<std::string> names;
+    std::vector<std::string> lines;
+    for (const Column& column : answer.rows.columns()) names.push_back(column.name);
+    for (const Row& row : answer.rows.all()) {
+      std::vector<std::string> cells;
+      for (const Value& value : row) cells.push_back(value.is_null() ? "NULL" : value.text);
+      lines.push_back(join(cells, " ") + ";");
+    }
+    std::ranges::sort(lines);
+    return concat(join({names.begin(), names.end() - 2}, ","), ": ", join(lines, " "));
+  }
+
+  /// Expects a refusal that has `words` in its message or hint, and points at the text `at`.
+  void refuses(const std::string& sql, const std::string& words, const std::string& at) {
+    try {
+      ADD_FAILURE() << sql << " gave " << ask(sql);
+    } catch (const Error& error) {
+      EXPECT_HAS(concat(error.what(), " ", error.hint()), words) << sql;
+      EXPECT_NE(error.code(), ErrorCode::Engine) << sql;
+      EXPECT_EQ(sql.substr(error.position().value_or(sql.size()), at.size()), at) << sql;
+    }
+  }
+
+  ScratchFolder folder_;
+  std::string notes_;
+  Database database_{settings()};
+};
+
+TEST_F(Sql, NamesResultColumns) {
+  EXPECT_EQ(ask("SELECT COUNT(*), Sum(V) FROM T"), "count_low,count_high,sum_V_low,sum_V_high: 2 2 15 25 true true;");
+  EXPECT_EQ(ask("SELECT * EXCLUDE (day, name) FROM t JOIN u ON t.k = u.k WHERE w = 4"), "k,v,k_1,w: 2 5 2 4 true true;");
+  EXPECT_EQ(ask("SELECT * EXCLUDE (day, name) FROM t RIGHT JOIN u USING (k) WHERE w = 9"), "k,v,w: 3 NULL 9 true true;");
+  EXPECT_EQ(ask("SELECT k * 2 AS d, d + 1 AS e FROM t WHERE d > 2"), "d,e: 4 5 true true;");
+  EXPECT_EQ(ask("SELECT year(day) AS y, sum(v) AS v FROM t GROUP BY ALL HAVING v > 5"), "y,v_low,v_high: 2020 10 20 true true;");
+}
+
+TEST_F(Sql, KeepsTheUsersTextAndTypes) {
+  EXPECT_EQ(ask("SELECT 'a\n''b' AS \"x\"\"\ny\" FROM t"), "x\"\ny: a\n'b true true;");
+  EXPECT_EQ(ask("SELECT 0.1e0 + 0.2e0 AS f, 0.1 + 0.2 AS d, - -1 AS n FROM t"), "f,d,n: 0.30000000000000004 0.3 1 true true;");
+  EXPECT_EQ(ask("SELECT max(day + INTERVAL 1 HOUR) AS m FROM t"), "m_low,m_high: 2021-06-01T01:00:00 2021-06-01T01:00:00 true true;");
+  EXPECT_EQ(ask("SELECT position('b' IN name) AS p, trim(' x ') AS x FROM t WHERE k = 2"), "p,x: 0 x true true;");
+}
+
+TEST_F(Sql, RunsLambdasAndCollationsAsWritten) {
+  EXPECT_EQ(ask("SELECT list_transform([v], x -> x + k)[1] AS y FROM t"), "y: 11 false true; 21 false true; 7 true true;");
+  EXPECT_EQ(ask("SELECT count(*) AS n FROM t WHERE name COLLATE NOCASE = 'A'"), "n_low,n_high: 1 2 true true;");
+}
+
+TEST_F(Sql, RunsAnythingOverTablesWithoutKeys) {
+  EXPECT_EQ(ask("SELECT sum(v) AS s FROM t JOIN (SELECT k FROM u QUALIFY rank() OVER (ORDER BY w) = 1) USING (k)"), "s_low,s_high: 10 20 true true;");
+  EXPECT_EQ(ask("WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 10) SELECT count(*) AS c FROM t JOIN n ON i = v"), "c_low,c_high: 1 2 true true;");
+  EXPECT_EQ(ask("SELECT k, (SELECT median(w) FROM u WHERE u.k = t.k) AS m FROM t"), "k,m: 1 1 true true; 2 3 true true;");
+  EXPECT_EQ(ask("SELECT count(*) AS c FROM t, range(3) r(i), (VALUES (1), (2)) x(j) WHERE i = k AND j = k"), "c_low,c_high: 2 2 true true;");
+}
+
+TEST_F(Sql, RefusesByNameAndPosition) {
+  refuses("SELECT nmae FROM t", "Name", "nmae");
+  refuses("SELECT 'é', v FROM tt", "\"t\"", "tt");
+  refuses("SELECT 'é', FROM FROM t", "syntax error", "FROM t");
+  refuses("SELECT k FROM t, u", "ambiguous", "k FROM");
+  refuses("SELECT v, count(*) FROM t", "GROUP BY", "v,");
+  refuses("SELECT rank() OVER (ORDER BY v) FROM t", "window function rank", "rank");
+  refuses("SELECT median(v) FROM t", "aggregate median", "median");
+  refuses("SELECT v FROM t WHERE random() < 0.5", "volatile function random", "random");
+  refuses("SELECT v FROM t WHERE day < current_date", "volatile", "current_date");
+  refuses("WITH RECURSIVE r AS (SELECT v FROM t UNION SELECT v FROM r) SELECT * FROM r", "recursion", "");
+  refuses("SELECT v FROM t FULL JOIN u USING (k)", "FULL JOIN", "FULL");
+  refuses("SELECT k, sum(v) FROM t GROUP BY ROLLUP (k)", "ROLLUP", "k)");
+  refuses("SELECT v FROM t USING SAMPLE 1", "SAMPLE", "");
+  refuses("SELECT v FROM t LIMIT 1", "--rows", "");
+  refuses("SELECT (SELECT v FROM t) FROM u", "several rows", "(SELECT v");
+  refuses("SELECT v AS _certain FROM t", "clash", "v AS");
+  refuses("SELECT w FROM u", "--key", "");
+  refuses("DELETE FROM t", "only a SELECT", "DELETE");
+}
+
+TEST_F(Sql, SaysWhyALineIsInexact) {
+  EXPECT_EQ(ask("SELECT avg(v) AS a FROM t", {.solver = false}), "a_low,a_high: 7.5 12.5 true false;");
+  EXPECT_HAS(notes_, "1 line is sound but not proven exact: with an average");
+  ask("SELECT avg(v) AS a FROM t", {.time_limit = 0});
+  EXPECT_HAS(notes_, "time limit");
+  ask("SELECT sum(v) * max(v) AS p FROM t");
+  EXPECT_HAS(notes_, "neither linear nor a ratio");
+}
+
+TEST_F(Sql, HandlesADivisorThatCanBeZero) {
+  EXPECT_EQ(ask("SELECT sum(v) / sum(v - 7.5) AS r FROM t"), "r_low,r_high: 2.5 Infinity true true;");
+  EXPECT_EQ(ask("SELECT sum(v) / nullif(sum(v - 7.5), 0) AS r FROM t"), "r_low,r_high: 2.5 2.5 true true;");
+}
+
+TEST_F(Sql, RowsOutliveTheirDatabaseAndSeeAChangedFile) {
+  Answer kept = Database(settings()).query(Query::sql("SELECT v FROM t"));
+  EXPECT_EQ(ask("SELECT max(v) AS m FROM t"), "m_low,m_high: 10 20 true true;");
+  write_file(folder_.path() / "t.csv", "k,v\n1,99\n");
+  EXPECT_EQ(ask("SELECT max(v) AS m FROM t"), "m_low,m_high: 99 99 true true;");
+  EXPECT_EQ(kept.rows.all().size(), 3U);
+}
+
+}  // namespace surebound::test
