@@ -2,11 +2,48 @@
 
 #include <numeric>
 
+#include "syntax/build.h"
+
 namespace surebound {
 
-std::vector<Expr> factors_of(const Expr& value) {
-  if (!value.is_call("*") || atoms_in(value).size() < 2) return {value};
-  return joined(factors_of(value.args[0]), factors_of(value.args[1]));
+namespace {
+
+void add_factors(const Expr& value, const std::string& function, const Expr& guard, std::vector<Factor>& factors) {
+  const bool adds = function == "sum";
+  const auto is_zero = [&](const Expr& other) {
+    return other.kind == Expr::Kind::Null || (adds && sql::number_in(other) == Decimal{0});
+  };
+  const bool several = atoms_in(value).size() > 1;
+  const bool multiplies = several && (adds || function == "count");
+  if (several && value.kind == Expr::Kind::Case && value.args.size() == 3 && is_zero(value.args[2])) {
+    for (const Expr& condition : conjuncts(value.args[0])) factors.push_back({condition, guard});
+    add_factors(value.args[1], function, sql::all_of({guard, value.args[0]}), factors);
+  } else if (multiplies && value.is_call("*")) {
+    for (const Expr& side : value.args) add_factors(side, function, guard, factors);
+  } else if (multiplies &&
+             ((value.is_call("/") && sql::number_in(value.args[1]) > Decimal{0}) ||
+              (value.kind == Expr::Kind::Cast && value.type == Type::real() && value.args[0].type.is_number()) ||
+              (value.is_call("coalesce") && value.args.size() == 2 && is_zero(value.args[1])))) {
+    add_factors(value.args[0], function, guard, factors);
+  } else {
+    factors.push_back({value, guard});
+  }
+}
+
+}  // namespace
+
+std::vector<Factor> factors_of(const Expr& aggregate) {
+  std::vector<Factor> factors;
+  for (const Expr& value : aggregate.args) add_factors(value, aggregate.name, sql::boolean(true), factors);
+  return factors;
+}
+
+std::vector<Expr> factor_values(const std::vector<Expr>& aggregates) {
+  std::vector<Expr> values;
+  for (const Expr& aggregate : aggregates) {
+    for (Factor& factor : factors_of(aggregate)) values.push_back(std::move(factor.value));
+  }
+  return values;
 }
 
 std::vector<std::size_t> fold_order(const Join& join, const std::vector<Expr>& outputs, const std::vector<Expr>& values,

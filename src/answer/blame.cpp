@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "exact/swing.h"
 #include "exact/tighten.h"
+#include "plan/form.h"
 #include "semiring/all.h"
 #include "solve/context.h"
 #include "syntax/build.h"
@@ -16,7 +17,7 @@ namespace {
 
 using Weights = std::map<BlockId, Amount>;
 
-/// The quantities behind the target's ranges; with none shown, the aggregates of HAVING.
+/// The quantities behind the target's ranges. Unless it names one, also those that decide HAVING or LIMIT.
 std::vector<Item> blamed_quantities(const Prepared& prepared, const Target& target) {
   std::vector<Item> quantities;
   const auto add = [&](const Expr& node, const std::string& name) {
@@ -30,9 +31,12 @@ std::vector<Item> blamed_quantities(const Prepared& prepared, const Target& targ
         add(quantity->expr, is_column(output.expr) ? output.alias : "the aggregate inside " + output.alias);
     });
   }
-  for (const Expr& condition : quantities.empty() ? prepared.query.having : std::vector<Expr>{}) {
-    walk(condition, [&](const Expr& node) {
-      if (node.kind == Expr::Kind::Range) add(node, "the aggregate in HAVING");
+  std::vector<Expr> deciding = prepared.query.having;
+  for (const Order& key : prepared.query.limit ? prepared.query.order : std::vector<Order>{})
+    deciding.push_back(key.expr);
+  for (const Expr& use : target.aggregate.empty() ? deciding : std::vector<Expr>{}) {
+    walk(use, [&](const Expr& node) {
+      if (aggregate_named(node, prepared.plan.aggregates)) add(node, "the aggregate in HAVING or ORDER BY");
     });
   }
   return quantities;
@@ -136,16 +140,21 @@ std::vector<Weights> weigh_lines(Prepared& prepared, const LineageRows& lineage,
   std::atomic<bool> at_bounds = true;
   solve::for_each_index(weights.size(), budget.threads, [&](std::size_t i) {
     LineProblem problem(prepared.plan, lineage, lineage.lines[i]);
-    Effort effort{share_of(budget, 2.0 * std::max<std::size_t>(1, quantities.size()) *
-                                       std::max<std::size_t>(1, (weights.size() - i) / budget.threads)),
-                  true};
-    if (weights.size() > 1) effort.budget.threads = 1;
-    if (!lineage.lines[i].decided && find_line(problem, prepared.query.having, true, effort).state == Found::State::No)
+    const auto effort = [&] {
+      Effort own{share_of(budget, 2.0 * std::max<std::size_t>(1, quantities.size()) *
+                                      std::max<std::size_t>(1, (weights.size() - i) / budget.threads)),
+                 true};
+      if (weights.size() > 1) own.budget.threads = 1;
+      return own;
+    };
+    if (!lineage.lines[i].decided &&
+        find_line(problem, prepared.query.having, true, effort()).state == Found::State::No)
       return;
     for (std::size_t q = 0; q < std::max<std::size_t>(1, quantities.size()); ++q) {
       const Swings swings =
           swings_of(problem, quantities.empty() ? nullptr : &quantities[q].expr, zero_for_none, effort);
       if (!swings.at_bounds) at_bounds = false;
+      if (!swings.measured) prepared.session.control().note("ranges with infinite values are passed over");
       for (const auto& [id, swing] : swings.conflicts) {
         const double share = std::isinf(swing.real) || swings.width.real == 0 ? 1 : swing.real / swings.width.real;
         weights[i][id] = weights[i][id] + (quantities.size() > 1 ? Amount::rounded(share) : swing);
@@ -207,7 +216,13 @@ Blame blame(Database::State& state, const Query& query, const Target& target, co
 }
 
 Why Database::why(const Query& query, const Target& target, const QueryOptions& options) {
-  return state_->run([&] { return blame(*state_, query, target, options).why; });
+  return state_->run([&] {
+    Why why = blame(*state_, query, target, options).why;
+    if (why.conflicts.empty())
+      state_->control->note(
+          concat("no conflict was seen to move ", target.row.empty() ? "the result" : "this line's own value"));
+    return why;
+  });
 }
 
 }  // namespace surebound

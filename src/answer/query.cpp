@@ -47,9 +47,10 @@ void explain_inexact(Prepared& prepared, const std::optional<Tightened>& tighten
     control.note(concat(about(open), "the solver's time limit was reached", tightened->widest_gap.empty() ? "" : "; ",
                         tightened->widest_gap, "; --time-limit gives it more"));
   } else if (open > 0) {
-    control.note(about(open) +
-                 "HAVING compares more than sums, ratios and extremes with constants, or numbers are beyond the "
-                 "solver's exact arithmetic");
+    control.note(about(open) + (prepared.query.having.empty()
+                                    ? "the numbers are infinite, or too far apart for the solver's exact arithmetic"
+                                    : "HAVING turns on floating-point rounding, or compares more than sums, ratios and "
+                                      "extremes with constants"));
   }
   if (prepared.options.certain_only && prepared.count_lines(undecided) > 0)
     control.note("some lines that are left out may be certain too, but that is not proven");

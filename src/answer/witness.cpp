@@ -17,7 +17,7 @@ struct Chosen {
 
 void narrow_to_one_line(Prepared& prepared, const Target& target) {
   long long count = keep_target_lines(prepared, target);
-  if (count > 1 && prepared.options.solver) {
+  if (count > 1 && prepared.options.solver && prepared.count_lines(prepared.plan.lines.column(kDecided)) < 2) {
     tighten(prepared.runner, prepared.plan, prepared.query.having, {prepared.budget()});
     count = prepared.count_lines(sql::boolean(true));
   }
@@ -77,6 +77,9 @@ Chosen choose_for_range(Prepared& prepared, LineProblem& problem, const Item& ou
 }
 
 Chosen choose_for_presence(Prepared& prepared, LineProblem& problem, bool present, const Effort& effort) {
+  if (prepared.query.limit)
+    throw Error(ErrorCode::Unsupported, "witness cannot tell whether a line is within a LIMIT",
+                "take the LIMIT off, or select an aggregate");
   Found found = find_line(problem, prepared.query.having, present, effort);
   if (found.state == Found::State::Beyond || found.state == Found::State::OutOfTime) {
     throw Error(ErrorCode::Limit,
@@ -165,9 +168,6 @@ Witness Database::witness(const Query& query, Bound bound, const Target& target,
         fetch_lineage(prepared.runner, prepared.plan, prepared.query.having, sql::boolean(true));
     LineProblem problem(prepared.plan, lineage, lineage.lines.at(0));
     const Chosen chosen = choose(prepared, problem, ranges, bound);
-    if (!chosen.reaches)
-      prepared.session.control().note(
-          "this is the best repair found within the time limit; it may not reach the bound");
 
     std::vector<TablePtr> tables = prepared.query.tables;
     // Each table of a rule has a key, be it all its columns.

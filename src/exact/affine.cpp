@@ -49,6 +49,9 @@ std::optional<Quotient> quotient_of(const Expr& form, const Plan& plan, const Li
   if (kind == Form::Fixed) {
     const Value& value = constant_on(form, lineage, line);
     if (value.is_null()) return Quotient{.is_null = true};
+    if (const auto simple =
+            form.type == Type::real() ? Rational::simplest(std::strtod(value.text.c_str(), nullptr)) : std::nullopt)
+      return Quotient{.top = {{}, *simple}};
     const auto number = Decimal::parse(value.text);
     // A FLOAT is widened to a double that its short text does not spell.
     return number && form.type.name != "FLOAT" ? std::optional(Quotient{.top = {{}, Rational(*number)}}) : std::nullopt;
@@ -67,7 +70,8 @@ std::optional<Quotient> quotient_of(const Expr& form, const Plan& plan, const Li
   if (form.is_call("/") && form.args[1].kind == Expr::Kind::Literal && !right->top.constant.is_zero()) {
     result = stretched(*left, right->top.constant.inverse(), Rational());
   } else if (form.is_call("/")) {
-    result = {.top = left->top, .divisor = right->top, .never_zero = guarded};
+    result = {
+        .top = left->top, .divisor = right->top, .never_zero = guarded, .signed_zero = !has_plain_zero(form.args[1])};
   } else if (form.is_call("*")) {
     result = fixed_left ? stretched(*right, left->top.constant, Rational())
                         : stretched(*left, right->top.constant, Rational());

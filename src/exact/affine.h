@@ -28,6 +28,8 @@ struct Quotient {
   Rational shift;
   /// The divisor is never zero where the form has a value: it is an average's count, or inside nullif(…, 0).
   bool never_zero = false;
+  /// Its zero may be -0, which gives the opposite infinity.
+  bool signed_zero = false;
   /// SQL gives it a value only where each of these aggregates has one.
   std::set<std::size_t> needs;
   /// One of its constants is NULL.

@@ -16,6 +16,9 @@ constexpr Outcomes kEqual = 2;
 constexpr Outcomes kGreater = 4;
 constexpr Outcomes kUnknown = 8;
 
+/// How often SQL rounds on its way to a comparison.
+enum class Rounding { None, Once, Often };
+
 Outcomes outcomes_of(const std::string& comparison) {
   const auto has_sign = [&](char sign) { return comparison.find(sign) != std::string::npos; };
   return (has_sign('<') ? kLess : 0) | (has_sign('=') ? kEqual : 0) | (has_sign('>') ? kGreater : 0);
@@ -61,10 +64,13 @@ class HavingTranslator {
     return std::move(*found);
   }
 
-  /// A sum of doubles that had to be rounded could fall on the wrong side.
+  /// Only its sign matters, so it is scaled to whole coefficients, which multiply a double without rounding.
   Objective objective(const Affine& affine) {
-    std::optional<Objective> found = problem_.objective(affine, 100);
-    if (!found || found->error > 0) throw Unsolvable{};
+    Affine whole = plus({}, Rational(affine.constant.denominator()), affine);
+    for (const auto& [part, coefficient] : affine.parts)
+      whole = plus({}, Rational(whole.parts[part].denominator()), whole);
+    std::optional<Objective> found = problem_.objective(whole, 100);
+    if (!found) throw Unsolvable{};
     return std::move(*found);
   }
 
@@ -74,14 +80,15 @@ class HavingTranslator {
       return problem_.some(problem_.valued(*index), has_value);
     const Quotient own = form(expr);
     if (!own.never_zero) return repairs_with_value(problem_, own, has_value);
-    const Alternatives divisor = signed_as(objective(*own.divisor), has_value ? kLess | kGreater : kEqual);
+    const Alternatives divisor =
+        signed_as(objective(*own.divisor), has_value ? kLess | kGreater : kEqual, Rounding::None);
     return has_value ? both(repairs_with_value(problem_, own, true), divisor)
                      : joined(repairs_with_value(problem_, own, false), divisor);
   }
 
-  Alternatives signed_as(const Objective& value, Outcomes outcomes) {
-    outcomes &= ~kUnknown;
-    if (outcomes == (kLess | kGreater)) return joined(problem_.sign(value, -1, -1), problem_.sign(value, 1, 1));
+  Alternatives within(const Objective& value, Outcomes outcomes, Wide band) {
+    if (outcomes == (kLess | kGreater))
+      return joined(problem_.sign(value, -1, -1, band), problem_.sign(value, 1, 1, band));
     if (outcomes == 0) return {};
     return problem_.sign(value,
                          (outcomes & kLess) != 0    ? -1
@@ -89,7 +96,24 @@ class HavingTranslator {
                                                     : 1,
                          (outcomes & kGreater) != 0 ? 1
                          : (outcomes & kEqual) != 0 ? 0
-                                                    : -1);
+                                                    : -1,
+                         band);
+  }
+
+  /// Where SQL computes in floating point, a tie or a near one can come out any way, and repairs with one are doubtful.
+  /// After a single rounding of small numbers, equal fractions are equal doubles and unequal ones are far apart.
+  Alternatives signed_as(const Objective& value, Outcomes outcomes, Rounding rounding) {
+    outcomes &= ~kUnknown;
+    const bool small = value.bulk < 0x1p49L && value.error == 0;
+    const bool exact = value.exact_unit ? rounding == Rounding::None || (small && rounding == Rounding::Once)
+                       : rounding == Rounding::None ? small || value.relative_error
+                                                    : small && rounding == Rounding::Once;
+    if (exact || outcomes == 0 || outcomes == (kLess | kEqual | kGreater)) return within(value, outcomes, 0);
+    const auto band = static_cast<Wide>(
+        std::min(value.bulk * (value.exact_unit || small ? 0x1p-49L : 0x1p-40L) + value.error / value.unit, 0x1p120L));
+    Alternatives ties = within(value, kEqual, band);
+    for (Requirement& tie : ties) tie.doubtful = true;
+    return joined(within(value, outcomes & ~kEqual, band), std::move(ties));
   }
 
   /// The best row decides: it is better than the constant, equal to it, or worse.
@@ -113,16 +137,19 @@ class HavingTranslator {
   }
 
   /// scale × top / divisor + shift against zero. Over zero it is infinite, or NaN, which SQL ranks above all.
-  Alternatives ratio_compared(const Quotient& ratio, Outcomes outcomes) {
+  Alternatives ratio_compared(const Quotient& ratio, Outcomes outcomes, Rounding rounding) {
     const Objective divisor = objective(*ratio.divisor);
     const Affine stretched = plus({}, ratio.scale, ratio.top);
     const Objective cleared = objective(plus(stretched, ratio.shift, *ratio.divisor));
-    Alternatives result = joined(both(signed_as(divisor, kGreater), signed_as(cleared, outcomes)),
-                                 both(signed_as(divisor, kLess), signed_as(cleared, mirrored(outcomes))));
+    Alternatives result =
+        joined(both(signed_as(divisor, kGreater, Rounding::None), signed_as(cleared, outcomes, rounding)),
+               both(signed_as(divisor, kLess, Rounding::None), signed_as(cleared, mirrored(outcomes), rounding)));
     const Outcomes over_zero = ratio.never_zero
                                    ? ((outcomes & kUnknown) != 0 ? kLess | kEqual | kGreater : 0)
                                    : (outcomes & kLess) | ((outcomes & kGreater) != 0 ? kEqual | kGreater : 0);
-    if (over_zero != 0) extend(result, both(signed_as(divisor, kEqual), signed_as(objective(stretched), over_zero)));
+    const Alternatives zero = signed_as(divisor, kEqual, Rounding::None);
+    if (ratio.signed_zero && !ratio.never_zero) return joined(std::move(result), both(zero, {{.doubtful = true}}));
+    if (over_zero != 0) extend(result, both(zero, signed_as(objective(stretched), over_zero, Rounding::None)));
     return result;
   }
 
@@ -138,8 +165,14 @@ class HavingTranslator {
     left.needs.insert(right.needs.begin(), right.needs.end());
     left.is_null = left.is_null || right.is_null;
     left.shift = left.shift + Rational(-1) * right.top.constant;
-    const Alternatives known = left.divisor ? ratio_compared(left, outcomes)
-                                            : signed_as(objective(plus(left.top, Rational(-1), right.top)), outcomes);
+    const bool floating =
+        has_any(comparison.args, [](const Expr& side) { return side.type.kind == Type::Kind::Float; });
+    const Rounding rounding = !floating                                                            ? Rounding::None
+                              : rounds_once(comparison.args[0]) && rounds_once(comparison.args[1]) ? Rounding::Once
+                                                                                                   : Rounding::Often;
+    const Alternatives known = left.divisor
+                                   ? ratio_compared(left, outcomes, rounding)
+                                   : signed_as(objective(plus(left.top, Rational(-1), right.top)), outcomes, rounding);
     return (outcomes & kUnknown) != 0 ? joined(repairs_with_value(problem_, left, false), known)
                                       : both(repairs_with_value(problem_, left, true), known);
   }

@@ -12,10 +12,14 @@ namespace {
 bool add_reals(Objective& objective, const std::vector<std::pair<std::span<const solve::Choice>, long double>>& terms,
                int bits) {
   long double total = 0;
+  long double smallest = HUGE_VALL;
+  std::set<bool> signs;
   int finest = INT_MAX;
   for (const auto& [choices, weight] : terms) {
     total += std::abs(weight);
     if (weight == 0 || !std::isfinite(weight)) continue;
+    smallest = std::min(smallest, std::abs(weight));
+    signs.insert(weight < 0);
     int exponent = 0;
     const auto digits = static_cast<std::uint64_t>(std::ldexp(std::frexp(std::abs(weight), &exponent), 64));
     finest = std::min(finest, exponent - 64 + std::countr_zero(digits));
@@ -24,8 +28,10 @@ bool add_reals(Objective& objective, const std::vector<std::pair<std::span<const
   const int exponent = total == 0 ? 0 : std::max(finest, std::ilogb(total) + 1 - bits);
   objective.unit = std::ldexp(1.0L, exponent);
   objective.error = exponent > finest ? objective.unit * terms.size() : 0;
+  if (signs.size() <= 1) objective.relative_error = objective.unit / smallest;
   for (const auto& [choices, weight] : terms) {
-    const auto units = static_cast<Wide>(std::round(std::ldexp(weight, -exponent)));
+    // Away from zero, so that no number vanishes.
+    const auto units = static_cast<Wide>(std::copysign(std::ceil(std::ldexp(std::abs(weight), -exponent)), weight));
     if (choices.empty()) objective.offset += units;
     if (!choices.empty() && units != 0) objective.terms.add(choices, units);
   }
@@ -34,6 +40,12 @@ bool add_reals(Objective& objective, const std::vector<std::pair<std::span<const
 
 }  // namespace
 
+bool Objective::is_accurate(Wide units) const {
+  constexpr long double kRounding = 1e-10L;
+  return error <= kRounding * std::abs(static_cast<long double>(units) * unit) ||
+         (relative_error && (units == 0 || *relative_error <= kRounding));
+}
+
 Alternatives both(const Alternatives& a, const Alternatives& b) {
   constexpr std::size_t kMostAlternatives = 256;
   if (a.size() * b.size() > kMostAlternatives)
@@ -41,7 +53,8 @@ Alternatives both(const Alternatives& a, const Alternatives& b) {
   Alternatives all;
   for (const Requirement& first : a) {
     for (const Requirement& second : b)
-      all.push_back({joined(first.required, second.required), joined(first.limits, second.limits)});
+      all.push_back({joined(first.required, second.required), joined(first.limits, second.limits),
+                     first.doubtful || second.doubtful});
   }
   return all;
 }
@@ -121,6 +134,12 @@ std::optional<Objective> LineProblem::objective(const Affine& form, int bits) {
     denominator = checked_multiply(denominator / common_divisor(denominator, worth.denominator()), worth.denominator());
   }
 
+  long double bulk = std::abs(form.constant.real());
+  for (const auto& [own, worth] : values) bulk += std::abs(worth.real()) * own->size();
+  for (const auto& [column, worth] : columns) {
+    for (std::size_t row = rows_.begin; row < rows_.end; ++row) bulk += std::abs(worth.real() * column->real(row));
+  }
+
   Objective objective;
   if (floating) {
     std::vector<std::pair<std::span<const solve::Choice>, long double>> terms = {
@@ -128,17 +147,20 @@ std::optional<Objective> LineProblem::objective(const Affine& form, int bits) {
     for (std::size_t row = rows_.begin; row < rows_.end; ++row) {
       long double& weight = terms.emplace_back(row_terms_.choices(row - rows_.begin), 0).second;
       for (const auto& [column, worth] : columns) {
-        weight += worth.real() * (column->floating ? column->reals[row] : static_cast<long double>(column->units[row]));
+        weight += worth.real() * column->real(row);
       }
     }
     for (const auto& [own, worth] : values) {
       for (std::size_t i = 0; i < own->size(); ++i) terms.emplace_back(own->choices(i), worth.real());
     }
-    return add_reals(objective, terms, bits) ? std::optional(std::move(objective)) : std::nullopt;
+    if (!add_reals(objective, terms, bits)) return {};
+    objective.bulk = bulk / objective.unit;
+    return objective;
   }
 
   objective.exact_unit = Rational(1, denominator);
   objective.unit = objective.exact_unit->real();
+  objective.bulk = bulk / objective.unit;
   const auto whole = [&](const Rational& number) {
     return checked_multiply(number.numerator(), denominator / number.denominator());
   };
@@ -191,23 +213,23 @@ Alternatives LineProblem::some(const solve::Terms& terms, bool holds) {
   return {{{{add_gate(terms), holds ? 1U : 0U}}}};
 }
 
-Alternatives LineProblem::sign(const Objective& objective, int least, int most) {
+Alternatives LineProblem::sign(const Objective& objective, int least, int most, Wide band) {
   Wide lowest = objective.offset;
   Wide highest = objective.offset;
   for (std::size_t i = 0; i < objective.terms.size(); ++i) {
     Wide& end = objective.terms.weight(i) < 0 ? lowest : highest;
     end = checked_add(end, objective.terms.weight(i));
   }
-  const auto sign_of = [](Wide value) { return int{value > 0} - int{value < 0}; };
+  const auto sign_of = [&](Wide value) { return int{value > band} - int{value < -band}; };
   least = std::max(least, sign_of(lowest));
   most = std::min(most, sign_of(highest));
   if (least > most) return {};
   if (least == sign_of(lowest) && most == sign_of(highest)) return Alternatives(1);
   // Where all terms pull one way from zero, the sign says no more than whether one holds, which is far easier to solve.
-  if (objective.offset == 0 && (lowest == 0 || highest == 0)) return some(objective.terms, least != 0);
+  if (band == 0 && objective.offset == 0 && (lowest == 0 || highest == 0)) return some(objective.terms, least != 0);
   solve::Limit limit{objective.terms};
-  if (least > sign_of(lowest)) limit.at_least = checked_add(least, -objective.offset);
-  if (most < sign_of(highest)) limit.at_most = checked_add(most, -objective.offset);
+  if (least > sign_of(lowest)) limit.at_least = checked_add(least > 0 ? band + 1 : -band, -objective.offset);
+  if (most < sign_of(highest)) limit.at_most = checked_add(most < 0 ? -band - 1 : band, -objective.offset);
   return {{{}, {std::move(limit)}}};
 }
 

@@ -15,12 +15,21 @@ struct Objective {
   long double unit = 1;
   /// How far a value can be off, where doubles had to be rounded to whole units.
   long double error = 0;
+  /// Where all the numbers have one sign: the share by which any sum of them can be off. A sum of none is exactly zero.
+  std::optional<long double> relative_error;
+  /// The total magnitude, in units, of the numbers that went into it.
+  long double bulk = 0;
+
+  /// Whether rounding to whole units leaves a value of so many units right up to rounding.
+  bool is_accurate(Wide units) const;
 };
 
 /// What a repair must satisfy, beside the line's gates.
 struct Requirement {
   std::vector<solve::Choice> required;
   std::vector<solve::Limit> limits;
+  /// It admits repairs on which SQL's rounding may decide otherwise.
+  bool doubtful = false;
 };
 
 /// A repair must satisfy one of them. None cannot be met; an empty one always is.
@@ -58,8 +67,8 @@ class LineProblem {
 
   /// That one of the terms holds, or that none does.
   Alternatives some(const solve::Terms& terms, bool holds);
-  /// That the objective's sign, -1, 0 or 1, is from `least` to `most`.
-  Alternatives sign(const Objective& objective, int least, int most);
+  /// That the objective's sign, -1, 0 or 1, is from `least` to `most`. Up to `band` units count as zero.
+  Alternatives sign(const Objective& objective, int least, int most, Wide band = 0);
 
   /// Calls `solve` on the space with the requirement added.
   template <typename Solve>

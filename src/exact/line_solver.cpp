@@ -12,18 +12,18 @@ namespace {
 
 using solve::Goal;
 
-/// The share of a result by which the rounding of doubles to whole units may move it, if it is still to be called
-/// exact.
-constexpr long double kRounding = 1e-10L;
-
 Goal opposite_goal(Goal goal) { return goal == Goal::Least ? Goal::Greatest : Goal::Least; }
 
 Found find_any(LineProblem& problem, Alternatives alternatives, const solve::Budget& budget) {
   Found result{Found::State::No};
+  std::stable_partition(alternatives.begin(), alternatives.end(),
+                        [](const Requirement& requirement) { return !requirement.doubtful; });
   for (Requirement& requirement : alternatives) {
+    const bool doubtful = requirement.doubtful;
     auto outcome = problem.under(std::move(requirement),
                                  [&](const solve::Space& space) { return solve::find_repair(space, budget); });
     if (outcome.impossible) continue;
+    if (outcome.found && doubtful) return {result.state == Found::State::No ? Found::State::Beyond : result.state};
     if (outcome.found) return {Found::State::Yes, std::move(outcome.repair)};
     result.state = Found::State::OutOfTime;
   }
@@ -40,8 +40,9 @@ solve::Outcome<Wide> optimize(const LineProblem& problem, const solve::Terms& te
 }
 
 template <typename Text>
-Reached reached_from(solve::Outcome<Wide> outcome, const Text& text) {
+Reached reached_from(solve::Outcome<Wide> outcome, Goal goal, const Text& text) {
   Reached reached{outcome.exact() ? Reached::State::Exact : Reached::State::OutOfTime, text(outcome.bound)};
+  reached.looseness = static_cast<long double>(goal == Goal::Least ? -outcome.bound : outcome.bound);
   if (outcome.found) {
     reached.value = text(*outcome.found);
     reached.repair = std::move(outcome.repair);
@@ -56,7 +57,8 @@ Reached reach_extreme(LineProblem& problem, std::size_t aggregate, Goal goal, co
     return rank > 0 ? std::optional(values.at(static_cast<std::size_t>(rank))) : std::nullopt;
   };
   const bool maximum = problem.plan().aggregates[aggregate].expr.name == "max";
-  return reached_from(optimize(problem, ranks, false, maximum ? goal : opposite_goal(goal), effort), text);
+  if (!maximum) goal = opposite_goal(goal);
+  return reached_from(optimize(problem, ranks, false, goal, effort), goal, text);
 }
 
 Wide total_on(const solve::Terms& terms, const solve::Repair& repair) {
@@ -66,16 +68,12 @@ Wide total_on(const solve::Terms& terms, const solve::Repair& repair) {
   return total;
 }
 
-bool rounding_shows(const Objective& objective, Wide units) {
-  return objective.error > kRounding * std::abs(static_cast<long double>(units) * objective.unit);
-}
-
 Reached reach_linear(LineProblem& problem, const Affine& form, const Type& type, Goal goal, const Effort& effort) {
   const std::optional<Objective> objective = problem.objective(form, 100);
   if (!objective) return {};
   solve::Outcome<Wide> outcome = optimize(problem, objective->terms, true, goal, effort);
-  if (rounding_shows(*objective, checked_add(outcome.bound, objective->offset))) return {};
-  return reached_from(std::move(outcome), [&](Wide units) {
+  if (!objective->is_accurate(checked_add(outcome.bound, objective->offset))) return {};
+  return reached_from(std::move(outcome), goal, [&](Wide units) {
     return std::optional(units_text(*objective, checked_add(units, objective->offset), type));
   });
 }
@@ -89,9 +87,12 @@ solve::Terms whole_terms(const Objective& objective, int sign) {
 
 /// Over the repairs in which it has a value: those with a positive divisor, a negative one, and zero, which gives ±∞.
 Reached reach_ratio(LineProblem& problem, const Quotient& ratio, Goal goal, const solve::Budget& budget) {
-  const std::optional<Objective> top = problem.objective(plus({}, ratio.scale, ratio.top), 60);
+  // The solver multiplies the one by the other, in 128 bits.
   const std::optional<Objective> divisor = problem.objective(*ratio.divisor, 60);
-  if (!top || !divisor) return {};
+  const int bits = divisor ? std::clamp(118 - std::ilogb(divisor->bulk + 1), 58, 100) : 0;
+  const std::optional<Objective> top =
+      divisor ? problem.objective(plus({}, ratio.scale, ratio.top), bits) : std::nullopt;
+  if (!top) return {};
   const Alternatives valued = repairs_with_value(problem, ratio, true);
   const long double outward = goal == Goal::Least ? -1 : 1;
   std::optional<long double> bound;
@@ -106,15 +107,20 @@ Reached reach_ratio(LineProblem& problem, const Quotient& ratio, Goal goal, cons
 
   for (const int sign : {1, -1}) {
     for (Requirement& requirement : both(valued, problem.sign(*divisor, sign, sign))) {
+      if (!divisor->is_accurate(1)) {
+        // Rounding to whole units must be slight even beside the least divisor there is.
+        const auto least = problem.under(requirement, [&](const solve::Space& space) {
+          return solve::optimize_sum(space, whole_terms(*divisor, sign), Goal::Least, budget);
+        });
+        if (!least.impossible && !divisor->is_accurate(std::max<Wide>(least.bound, 1)))
+          return {least.exact() ? Reached::State::Beyond : Reached::State::OutOfTime};
+      }
       auto outcome = problem.under(std::move(requirement), [&](const solve::Space& space) {
         return solve::optimize_ratio(space, whole_terms(*top, sign), whole_terms(*divisor, sign), goal, budget);
       });
       if (outcome.impossible) continue;
-      const auto total = [&](const Objective& objective) {
-        return checked_add(total_on(objective.terms, outcome.repair), objective.offset);
-      };
-      if (top->error + divisor->error > 0 &&
-          (!outcome.found || rounding_shows(*top, total(*top)) || rounding_shows(*divisor, total(*divisor))))
+      if (top->error > 0 && !outcome.found) return {Reached::State::OutOfTime};
+      if (top->error > 0 && !top->is_accurate(checked_add(total_on(top->terms, outcome.repair), top->offset)))
         return {};
       const auto real = [&](const solve::Fraction& fraction) {
         if (top->exact_unit && divisor->exact_unit &&
@@ -133,7 +139,10 @@ Reached reach_ratio(LineProblem& problem, const Quotient& ratio, Goal goal, cons
     }
   }
   const Alternatives zero = ratio.never_zero ? Alternatives{} : both(valued, problem.sign(*divisor, 0, 0));
-  if (!zero.empty() && top->error + divisor->error > 0) return {};
+  const auto sign_is_lost = [](const Objective& objective) { return objective.error > 0 && !objective.relative_error; };
+  if ((ratio.signed_zero || sign_is_lost(*top) || sign_is_lost(*divisor)) &&
+      find_any(problem, zero, budget).state != Found::State::No)
+    return {};
   for (const int sign : zero.empty() ? std::vector<int>{} : std::vector{1, -1}) {
     // The inner infinity matters only if the ratio is never finite.
     if (sign != outward && best) continue;
@@ -143,6 +152,7 @@ Reached reach_ratio(LineProblem& problem, const Quotient& ratio, Goal goal, cons
                std::move(found.repair));
   }
   reached.state = bound == best ? Reached::State::Exact : Reached::State::OutOfTime;
+  if (bound) reached.looseness = *bound * outward;
   if (bound) reached.bound = float_text(static_cast<double>(*bound));
   if (best) reached.value = float_text(static_cast<double>(*best));
   return reached;

@@ -33,6 +33,8 @@ struct Reached {
   /// The best repair found, if any, and its value.
   std::optional<solve::Repair> repair;
   std::optional<std::string> value;
+  /// Of two bounds on one side, the tighter has the smaller.
+  long double looseness = HUGE_VALL;
 };
 
 Reached reach_bound(LineProblem& problem, const Expr& quantity, solve::Goal goal, const Effort& effort);

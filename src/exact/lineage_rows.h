@@ -45,6 +45,8 @@ struct NumberColumn {
   std::vector<bool> present;
   int scale = 0;
   bool floating = false;
+
+  long double real(std::size_t row) const { return floating ? reals[row] : static_cast<long double>(units[row]); }
 };
 
 /// Rows, each with its marks, in runs that belong to one line or gate.

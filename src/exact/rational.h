@@ -1,6 +1,9 @@
 // Exact fractions, for the coefficients of a form. Overflow is an error.
 #pragma once
 
+#include <cmath>
+#include <utility>
+
 #include "base/decimal.h"
 
 namespace surebound {
@@ -14,6 +17,23 @@ class Rational {
     denominator_ = denominator / divisor;
   }
   explicit Rational(const Decimal& number) : Rational(number.units, power_of_ten(number.scale)) {}
+
+  /// The fraction with the smallest denominator that rounds to the double: 2/3 for 0.6666666666666666.
+  static std::optional<Rational> simplest(double value) {
+    // The convergents of its continued fraction.
+    Wide above = 1;
+    Wide below = 0;
+    Wide last_above = 0;
+    Wide last_below = 1;
+    for (long double rest = value; std::abs(rest) < 1e18L && below < Wide{1} << 53U;
+         rest = 1 / (rest - std::floor(rest))) {
+      const auto whole = static_cast<Wide>(std::floor(rest));
+      last_above = std::exchange(above, checked_add(checked_multiply(whole, above), last_above));
+      last_below = std::exchange(below, whole * below + last_below);
+      if (static_cast<double>(Rational(above, below).real()) == value) return Rational(above, below);
+    }
+    return std::nullopt;
+  }
 
   Wide numerator() const { return numerator_; }
   /// Positive.

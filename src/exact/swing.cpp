@@ -97,6 +97,7 @@ struct Meter {
   const std::vector<std::string>* numbers = nullptr;
   bool zero_for_none = false;
   Type type;
+  bool never_zero = false;
 
   std::vector<const solve::Terms*> sets() const {
     return !top ? std::vector{&ranks} : divisor ? std::vector{&top->terms, &divisor->terms} : std::vector{&top->terms};
@@ -105,9 +106,9 @@ struct Meter {
   /// NaN where there is no value.
   long double ratio(const Reading& reading) const {
     const Wide below = reading.sums[1] + divisor->offset;
-    return below == 0 ? NAN
-                      : static_cast<long double>(reading.sums[0] + top->offset) * top->unit /
-                            (static_cast<long double>(below) * divisor->unit);
+    return below == 0 && never_zero ? NAN
+                                    : static_cast<long double>(reading.sums[0] + top->offset) * top->unit /
+                                          (static_cast<long double>(below) * divisor->unit);
   }
 
   bool less(const Reading& a, const Reading& b) const {
@@ -145,6 +146,7 @@ std::optional<Meter> meter_for(LineProblem& problem, const Expr* quantity, bool 
   const std::optional<Quotient> form = quotient_of(*quantity, plan, problem.lineage(), problem.line());
   if (!form) return {};
   meter.top = problem.objective(plus({}, form->scale, form->top), 100);
+  meter.never_zero = form->never_zero;
   if (form->divisor) meter.divisor = problem.objective(*form->divisor, 100);
   return meter.top && meter.divisor.has_value() == form->divisor.has_value() ? std::optional(std::move(meter))
                                                                              : std::nullopt;
@@ -160,22 +162,24 @@ Amount Amount::operator+(const Amount& other) const {
   return {fits ? std::optional(*exact + *other.exact) : std::nullopt, real + other.real};
 }
 
-Swings swings_of(LineProblem& problem, const Expr* quantity, bool zero_for_none, const Effort& effort) {
+Swings swings_of(LineProblem& problem, const Expr* quantity, bool zero_for_none,
+                 const std::function<Effort()>& effort) {
   Swings result;
   std::array<solve::Repair, 2> ends;
   for (std::size_t side = 0; side < 2; ++side) {
     if (quantity == nullptr) {
-      Found found = find_line(problem, {}, side == 1, effort);
+      Found found = find_line(problem, {}, side == 1, effort());
       result.at_bounds = result.at_bounds && found.state != Found::State::OutOfTime;
       ends[side] = std::move(found.repair);
       continue;
     }
-    Reached reached = reach_bound(problem, *quantity, side == 0 ? solve::Goal::Least : solve::Goal::Greatest, effort);
-    result.at_bounds = result.at_bounds && reached.state == Reached::State::Exact;
+    Reached reached = reach_bound(problem, *quantity, side == 0 ? solve::Goal::Least : solve::Goal::Greatest, effort());
+    result.at_bounds = result.at_bounds && reached.state != Reached::State::OutOfTime;
     ends[side] = std::move(reached.repair).value_or(solve::Repair{});
   }
   const std::optional<Meter> meter = meter_for(problem, quantity, zero_for_none);
-  if (!meter) return {.at_bounds = false};
+  if (!meter) return {.measured = false};
+  const Control& control = *effort().budget.control;
 
   const solve::Space& space = problem.space();
   ends[1].resize(space.sizes.size());
@@ -200,7 +204,7 @@ Swings swings_of(LineProblem& problem, const Expr* quantity, bool zero_for_none,
   const Reading at_low = live.read();
   for (int pass = 0; pass < 3; ++pass) {
     for (std::size_t i = 0; i < largest.size(); ++i) {
-      if (i % 1024 == 0) effort.budget.control->check();
+      if (i % 1024 == 0) control.check();
       const solve::Variable variable = problem.conflicts()[i].first;
       probe(i, pass == 0 ? live.value(variable) : ends[1][variable]);
     }

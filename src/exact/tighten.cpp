@@ -40,13 +40,9 @@ class Tightener {
     const auto size_of = [&](std::size_t i) { return lineage_.rows.run(lineage_.lines[i].id).size(); };
     std::stable_sort(waiting.begin(), waiting.end(),
                      [&](std::size_t a, std::size_t b) { return size_of(a) < size_of(b); });
-    // A round starts each search anew, so it is worth making only with longer shares than the last one had.
-    for (Clock::duration last_share{}; !waiting.empty();) {
-      std::size_t questions = 0;
-      for (const std::size_t i : waiting) questions += open_questions(patches_[i]);
-      const Clock::duration share = (budget.deadline - Clock::now()) / std::max<std::size_t>(questions, 1);
-      if (share <= last_share) break;
-      last_share = share;
+    // A round starts each search anew, which is not worth doing with the last few percent of the time.
+    const Clock::time_point last_start = budget.deadline - (budget.deadline - Clock::now()) / 16;
+    while (!waiting.empty() && Clock::now() < last_start) {
       solve::Budget each = budget;
       const bool few = waiting.size() < static_cast<std::size_t>(budget.threads);
       if (!few) each.threads = 1;
@@ -103,11 +99,12 @@ class Tightener {
       for (std::size_t side = 0; patch.sides[i] && side < 2 && open_questions(patch) > 0; ++side) {
         Reached& known = (*patch.sides[i])[side];
         if (known.state != Reached::State::OutOfTime || Clock::now() >= options_.budget.deadline) continue;
-        known = or_beyond([&] {
+        Reached fresh = or_beyond([&] {
           return reach_bound(problem, plan_.quantities[i].expr, side == 0 ? solve::Goal::Least : solve::Goal::Greatest,
                              next_budget());
         });
-        known.repair.reset();
+        fresh.repair.reset();
+        if (fresh.state != Reached::State::OutOfTime || fresh.looseness <= known.looseness) known = std::move(fresh);
       }
     }
   }

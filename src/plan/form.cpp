@@ -1,17 +1,9 @@
 #include "plan/form.h"
 
-#include "base/decimal.h"
 #include "query/model.h"
+#include "syntax/build.h"
 
 namespace surebound {
-namespace {
-
-std::optional<Decimal> written_number(const Expr& expr) {
-  return expr.kind == Expr::Kind::Literal && expr.type.is_number() ? Decimal::parse(expr.name) : std::nullopt;
-}
-
-}  // namespace
-
 std::optional<std::size_t> aggregate_named(const Expr& expr, const std::vector<Item>& aggregates) {
   for (std::size_t i = 0; expr.kind == Expr::Kind::Range && i < aggregates.size(); ++i) {
     if (aggregates[i].alias == expr.name) return i;
@@ -20,7 +12,17 @@ std::optional<std::size_t> aggregate_named(const Expr& expr, const std::vector<I
 }
 
 bool guards_zero(const Expr& divisor) {
-  return divisor.is_call("nullif") && written_number(divisor.args[1]) == Decimal{0};
+  return divisor.is_call("nullif") && sql::number_in(divisor.args[1]) == Decimal{0};
+}
+
+bool rounds_once(const Expr& form) {
+  const auto whole = [](const Expr& side) {
+    const Expr& value = guards_zero(side) ? side.args[0] : side;
+    return (value.kind == Expr::Kind::Cast && value.type == Type::real() ? value.args[0] : value).type.kind ==
+           Type::Kind::Integer;
+  };
+  return form.type.is_exact_number() || !is_ranged(form) || is_column(form) ||
+         (form.is_call("/") && whole(form.args[0]) && whole(form.args[1]));
 }
 
 Form form_of(const Expr& expr, const std::vector<Item>& aggregates) {
@@ -42,9 +44,9 @@ Form form_of(const Expr& expr, const std::vector<Item>& aggregates) {
   if (expr.args.size() == 1) return expr.is_call("-") || expr.is_call("+") ? first : Other;
   const Expr& right = expr.args[1];
   if (expr.is_call("coalesce"))
-    return first == Linear && is_column(expr.args[0]) && written_number(right) == Decimal{0} ? Linear : Other;
+    return first == Linear && is_column(expr.args[0]) && sql::number_in(right) == Decimal{0} ? Linear : Other;
   if (expr.is_call("/")) {
-    if (written_number(right).value_or(Decimal{0}) != Decimal{0}) return first;
+    if (sql::number_in(right).value_or(Decimal{0}) != Decimal{0}) return first;
     return first <= Linear && form_of(guards_zero(right) ? right.args[0] : right, aggregates) <= Linear ? Ratio : Other;
   }
   if (!expr.is_call("+") && !expr.is_call("-") && !expr.is_call("*")) return Other;

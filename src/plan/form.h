@@ -16,6 +16,8 @@ enum class Form {
 Form form_of(const Expr& expr, const std::vector<Item>& aggregates);
 /// The index of the aggregate that a Range names; nothing for any other expression.
 std::optional<std::size_t> aggregate_named(const Expr& expr, const std::vector<Item>& aggregates);
+/// Whether SQL's value of the form is the double nearest to its exact value, as it is after one division of integers.
+bool rounds_once(const Expr& form);
 /// Whether it is nullif(x, 0).
 bool guards_zero(const Expr& divisor);
 

@@ -20,13 +20,15 @@ Expr zero_of(const Type& type) { return sql::cast(sql::integer(0), type); }
 
 /// As the engine's avg does it: whole units over a whole count, so that there is one rounding.
 Expr quotient(const Expr& sum, const Expr& count) {
-  const Expr unit = sql::literal("1" + std::string(sum.type.scale, '0'), sum.type.scale > 18  ? Type::hugeint()
-                                                                         : sum.type.scale > 9 ? Type::bigint()
-                                                                                              : Type::integer());
-  const auto units = [&](const Expr& value) {
-    return sum.type.scale == 0 || sum.type.scale > 9 ? value : sql::call("*", {value, unit}, value.type);
+  const auto divided = [](const Expr& a, const Expr& b) {
+    return sql::call("/", {sql::cast(a, Type::real()), sql::cast(b, Type::real())}, Type::real());
   };
-  return sql::call("/", {sql::cast(units(sum), Type::real()), sql::cast(units(count), Type::real())}, Type::real());
+  if (sum.type.scale == 0 || sum.type.scale > 9) return divided(sum, count);
+  const auto units = [&](const Expr& value) {
+    return sql::call("*", {value, sql::integer(static_cast<long long>(power_of_ten(sum.type.scale)))}, value.type);
+  };
+  const Expr small = sql::compare(sql::call("abs", {sum}, sum.type), "<", sql::integer(1'000'000'000'000'000));
+  return sql::when(small, divided(units(sum), units(count)), divided(sum, count));
 }
 
 class GroupingPlanner {
@@ -39,7 +41,7 @@ class GroupingPlanner {
       outputs_.push_back(key.expr);
       extend(keys_, stored_items(key.expr, key.alias, is_ranged(key.expr)));
     }
-    for (const Measure& measure : request.measures) extend(values, measure.aggregate.args);
+    for (const Measure& measure : request.measures) values.push_back(measure.aggregate);
     result_.joined = planner.join(request.join, outputs_, values);
     result_.keys = sql::fields_of(keys_);
     result_.children_first = suits_tree_fold(planner, request, result_.joined);
@@ -129,10 +131,11 @@ class GroupingPlanner {
     return sql::all_of({sql::negate(result_.loose), free});
   }
 
-  /// All the group's marks are in one slot. Its blocks are then independent, whatever the query.
+  /// All the group's marks are in one slot. Its blocks are then independent, whatever the query. The children-first
+  /// fold lacks this: it bounds each parent row apart, though two may want different facts of one block.
   Expr one_slot() {
     const std::size_t count = result_.joined.slots.size();
-    if (count <= 1 || result_.children_first) return sql::boolean(count <= 1);
+    if (count <= 1 || result_.children_first) return sql::boolean(!result_.children_first);
     Expr first = sql::null(Type::integer());
     Expr last = first;
     for (std::size_t i = 0; i < count; ++i) {
@@ -145,15 +148,16 @@ class GroupingPlanner {
 
   Expr proven(bool promised, const Expr& provided) {
     if (promised && sql::is_true(provided)) return attainable();
-    return sql::all_of({attainable(), promised ? provided : one_slot()});
+    return sql::all_of({attainable(), sql::any_of({promised ? provided : sql::boolean(false), one_slot()})});
   }
 
-  Expr none_negative(const std::vector<Expr>& factors, const std::string& name) {
-    if (result_.joined.slots.size() <= 1) return sql::boolean(true);
+  Expr none_negative(const Expr& aggregate, const std::string& name) {
+    if (result_.joined.slots.size() <= 1 && !result_.children_first) return sql::boolean(true);
     std::vector<Expr> signs;
-    for (const Expr& factor : factors) {
-      if (factor.is_call(annotation().name)) continue;
-      const Expr least = tracks_.add(TrackKind::Min, sql::aggregate("min", range_of(factor).low), name + " least row");
+    for (const auto& [factor, guard] : factors_of(aggregate)) {
+      if (!factor.type.is_number()) continue;
+      const Expr least = tracks_.add(TrackKind::Min, sql::aggregate("min", range_of(sql::when(guard, factor)).low),
+                                     name + " least row");
       signs.push_back(sql::negate(sql::holds(sql::compare(least, "<", sql::integer(0)))));
     }
     return sql::all_of(std::move(signs));
@@ -233,11 +237,11 @@ class GroupingPlanner {
     const std::string& name = measure.name;
     const Expr written = measure.aggregate.args.empty() ? sql::integer(1) : measure.aggregate.args[0];
     const Range value = range_of(written.is_call(annotation().name) ? *result_.joined.weight : written);
-    const std::vector<Expr> factors = function == "sum" ? factors_of(written) : std::vector{written};
+
     Measured out{.null = sql::boolean(false),
                  .some = sql::boolean(true),
                  .edge = sql::null(value.low.type),
-                 .promised = promise(factors)};
+                 .promised = promise(factor_values({measure.aggregate}))};
     Expr reached = sql::boolean(false);
     const bool maximum = function == "max";
     if (measure.aggregate.distinct) {
@@ -246,7 +250,8 @@ class GroupingPlanner {
       std::tie(out.low, out.high) = function == "sum" ? sum(value, name, out) : count(value, name, out);
       const bool promised = out.promised.low && out.promised.high;
       if (measure.judged)
-        reached = proven(promised, function == "sum" && promised ? none_negative(factors, name) : sql::boolean(true));
+        reached = proven(promised,
+                         function == "sum" && promised ? none_negative(measure.aggregate, name) : sql::boolean(true));
     } else if (function == "avg") {
       average(value, name, out);
     } else {

@@ -112,8 +112,8 @@ Expr Planner::multiply(std::vector<Expr> weights) {
   return result;
 }
 
-Joined Planner::join(const Join& join, const std::vector<Expr>& outputs, const std::vector<Expr>& values) {
-  std::vector<Expr> read = joined(outputs, values);
+Joined Planner::join(const Join& join, const std::vector<Expr>& outputs, const std::vector<Expr>& aggregates) {
+  std::vector<Expr> read = joined(outputs, aggregates);
   for_each_condition(join, [&](const Expr& condition) { read.push_back(condition); });
   Joined result;
   std::vector<Source> sources;
@@ -127,9 +127,7 @@ Joined Planner::join(const Join& join, const std::vector<Expr>& outputs, const s
       sure.push_back(column_of(atom.alias, *relation(atom.relation).sure));
     if (auto weight = weight_of(atom)) weights.push_back(std::move(*weight));
   }
-  std::vector<Expr> factors;
-  for (const Expr& value : values) extend(factors, factors_of(value));
-  result.order = fold_order(join, outputs, factors, result.data);
+  result.order = fold_order(join, outputs, factor_values(aggregates), result.data);
 
   // Gates and other look-ups into subqueries hang on what they are asked about, so they are folded first.
   std::vector<std::size_t> order = result.order;

@@ -16,7 +16,12 @@ Step plan_limit(Program& program, const LimitRequest& request) {
   std::vector<Order> order;
   for (const auto& [range, direction] : request.keys) {
     const auto end = [&, &range = range](bool high, bool null_here, const char* which) {
-      const Expr& value = high ? range.high : range.low;
+      // An infinite high end also stands for NaN, which sorts above it.
+      const Expr open = high && range.unbounded
+                            ? sql::all_of({sql::equal(range.high, sql::literal("Infinity", Type::real())),
+                                           sql::negate(range.is_point())})
+                            : sql::boolean(false);
+      const Expr value = sql::when(open, sql::literal("NaN", Type::real()), high ? range.high : range.low);
       items.push_back(
           {null_here ? sql::when(sql::negate(range.null), value) : value, concat("__sb_", which, order.size() + 1)});
       return sql::column("", items.back().alias, value.type);

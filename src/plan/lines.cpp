@@ -62,12 +62,41 @@ Measured measured_form(const Plan& plan, const Step& step, const Expr& form) {
                            : sql::all_of({own.exact, leaf_range(plan, step, leaf).is_point()}));
   }
   const Expr* single = monotone_in(form);
-  return {without_nan(shown.low),
-          without_nan(shown.high),
+  // A form's edge is its high end before the solver narrows it, and is NULL if it has just one value.
+  return {shown.low,
+          shown.high,
           single != nullptr ? measured_in(step, single->name).exact : sql::holds(sql::all_of(std::move(fixed))),
           values.null,
           sql::not_null(values.low),
-          sql::null(shown.low.type)};
+          sql::when(sql::compare(shown.low, "<>", shown.high), shown.high)};
+}
+
+/// A floating-point form that the solver may have narrowed. The solver leaves out 0 / 0, and rounds once where SQL may
+/// round at every step.
+const Item* narrowed_form(const Plan& plan, const Expr& leaf) {
+  const auto found = std::find_if(plan.quantities.begin(), plan.quantities.end(),
+                                  [&](const Item& item) { return item.alias == leaf.name; });
+  return found != plan.quantities.end() && !is_column(found->expr) && found->expr.type == Type::real() ? &*found
+                                                                                                       : nullptr;
+}
+
+/// With `careful`, the range holds SQL's own roundings too; with `nan`, also what 0 / 0 gives.
+Range range_on_line(const Plan& plan, const Expr& expr, bool careful, bool nan) {
+  return range_of(expr, [&](const Expr& leaf) {
+    Range range = leaf_range(plan, plan.lines, leaf);
+    const Item* form = narrowed_form(plan, leaf);
+    if (form == nullptr) return range;
+    const Expr edge = plan.lines.column(leaf.name + "_edge");
+    if (careful && !rounds_once(form->expr)) {
+      range.low = sql::when(sql::is_null(edge), range.low, nudged(range.low, false));
+      range.high = sql::when(sql::is_null(edge), range.high, nudged(range.high, true));
+    }
+    const Expr endless = sql::compare(edge, ">=", sql::literal("Infinity", Type::real()));
+    if (nan)
+      range = {sql::when(endless, sql::coalesce(range.low, edge), range.low), sql::when(endless, edge, range.high),
+               range.null, true};
+    return range;
+  });
 }
 
 /// Replaces each aggregate, and each largest form over aggregates, by its quantity.
@@ -162,9 +191,7 @@ std::vector<Order> plan_lines(Planner& planner, const BoundQuery& query, bool ce
   return order;
 }
 
-Range line_range(const Plan& plan, const Expr& expr) {
-  return range_of(expr, [&](const Expr& leaf) { return leaf_range(plan, plan.lines, leaf); });
-}
+Range line_range(const Plan& plan, const Expr& expr) { return range_on_line(plan, expr, true, true); }
 
 Shown line_bounds(const Plan& plan, const BoundQuery& query, const Expr& expr) {
   const Step& lines = plan.lines;
@@ -173,9 +200,11 @@ Shown line_bounds(const Plan& plan, const BoundQuery& query, const Expr& expr) {
   };
   if (expr.kind == Expr::Kind::Range && is_quantity(expr)) {
     const Measured own = measured_in(lines, expr.name);
-    return {own.low, own.high, own.exact};
+    if (narrowed_form(plan, expr) == nullptr) return {own.low, own.high, own.exact};
+    return {without_nan(own.low), without_nan(own.high), own.exact};
   }
-  const Range range = line_range(plan, expr);
+  const Expr* single = monotone_in(expr);
+  const Range range = range_on_line(plan, expr, true, single == nullptr);
   if (expr.kind == Expr::Kind::Range) {
     // The aggregate of a subquery is shown as the query's own would be, so far as a range that is only sound allows.
     const Item& key =
@@ -191,8 +220,10 @@ Shown line_bounds(const Plan& plan, const BoundQuery& query, const Expr& expr) {
   }
 
   // The ends of a quantity are reached where it has a value; but those of a sum or a maximum may stand for none.
-  std::vector<Expr> exact;
-  const Expr* single = monotone_in(expr);
+  const Range unrounded = range_on_line(plan, expr, false, single == nullptr);
+  std::vector<Expr> exact = {single == nullptr ? range.is_point()
+                                               : sql::all_of({sql::not_distinct(range.low, unrounded.low),
+                                                              sql::not_distinct(range.high, unrounded.high)})};
   for (const Expr& leaf : leaves_of(expr)) {
     const Range own = line_range(plan, leaf);
     const auto quantity = std::find_if(plan.quantities.begin(), plan.quantities.end(),

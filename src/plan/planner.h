@@ -63,8 +63,8 @@ class Planner {
   const std::vector<MarkSource>& sources() const { return sources_; }
   const std::vector<std::string>& notes() const { return notes_; }
 
-  // join.cpp. `outputs` are the grouping expressions, and `values` all else that is read.
-  Joined join(const Join& join, const std::vector<Expr>& outputs, const std::vector<Expr>& values);
+  // join.cpp. `outputs` are the grouping expressions, and `aggregates` all else that is read.
+  Joined join(const Join& join, const std::vector<Expr>& outputs, const std::vector<Expr>& aggregates);
   /// The ⊗ of annotations, none of which is NULL.
   Expr multiply(std::vector<Expr> weights);
 

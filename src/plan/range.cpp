@@ -1,6 +1,5 @@
 #include "plan/range.h"
 
-#include "base/decimal.h"
 #include "base/limits.h"
 #include "base/text.h"
 #include "syntax/build.h"
@@ -12,13 +11,22 @@ Expr endless(bool negative) { return sql::literal(negative ? "-Infinity" : "Infi
 
 /// -1, 0 or 1 for a number that is written out.
 std::optional<int> literal_sign(const Expr& expr) {
-  const auto number =
-      expr.kind == Expr::Kind::Literal && expr.type.is_number() ? Decimal::parse(expr.name) : std::nullopt;
+  const auto number = sql::number_in(expr);
   return number ? std::optional(number->units < 0 ? -1 : int{number->units > 0}) : std::nullopt;
 }
 
 bool is_ordered(const Type& type) {
   return type.is_number() || type.kind == Type::Kind::Date || type.kind == Type::Kind::Timestamp;
+}
+
+/// Adding months to a timestamp does not keep the order: both 30 and 31 January become 28 February.
+bool shifts_in_time(const Expr& expr) {
+  static const std::set<std::string> even = {"to_weeks", "to_days", "to_hours", "to_minutes", "to_seconds"};
+  if ((!expr.is_call("+") && !expr.is_call("-")) || expr.args.size() != 2 || expr.args[1].type.name != "INTERVAL" ||
+      is_ranged(expr.args[1]))
+    return false;
+  return expr.args[0].type.kind == Type::Kind::Date ||
+         (expr.args[0].type.kind == Type::Kind::Timestamp && even.contains(expr.args[1].name));
 }
 
 /// For a function that never falls as one argument rises, while the others are fixed: that argument.
@@ -32,6 +40,7 @@ std::optional<std::size_t> rising_argument(const Expr& expr) {
     return keeps_order ? std::optional<std::size_t>(0) : std::nullopt;
   }
   if (expr.kind != Expr::Kind::Call || expr.args.empty()) return {};
+  if (shifts_in_time(expr) || (expr.name == "//" && literal_sign(expr.args[1]) == 1)) return 0;
   const std::size_t index = expr.name == "date_trunc" ? 1 : 0;
   const bool fixed_rest =
       expr.args.size() == 1 || (expr.args.size() == 2 && expr.args[1 - index].kind == Expr::Kind::Literal);
@@ -98,7 +107,12 @@ class RangeMaker {
     }
     const auto [point, value] = at_point(expr);
     const Expr real = sql::cast(value, Type::real());
-    return {sql::when(point, real, endless(true)), sql::when(point, real, endless(false)),
+    const Expr rounded = expr.type.is_exact_number()
+                             ? sql::compare(sql::call("abs", {real}, real.type),
+                                            ">=", sql::literal(concat("1e", 15 - expr.type.scale), real.type))
+                             : sql::boolean(false);
+    return {sql::when(point, sql::when(rounded, nudged(real, false), real), endless(true)),
+            sql::when(point, sql::when(rounded, nudged(real, true), real), endless(false)),
             sql::when(point, sql::is_null(value), sql::boolean(true)), true};
   }
 
@@ -188,9 +202,14 @@ class RangeMaker {
     const Range a = of(expr.args[0]);
     const Range b = expr.args.size() == 2 ? of(expr.args[1]) : a;
     const bool unbounded = a.unbounded || b.unbounded;
+    // The difference of two ends can be negative where no repair's is.
+    const bool is_unsigned = expr.type.kind == Type::Kind::Integer && expr.type.name.starts_with('U') && !unbounded;
     const auto apply = [&](const Expr& x, const Expr& y) {
-      return sql::call(expr.name, expr.args.size() == 2 ? std::vector{x, y} : std::vector{y},
-                       unbounded ? Type::real() : expr.type);
+      const auto widen = [&](const Expr& end) { return is_unsigned ? sql::cast(end, Type::hugeint()) : end; };
+      return sql::call(expr.name, expr.args.size() == 2 ? std::vector{widen(x), widen(y)} : std::vector{widen(y)},
+                       unbounded     ? Type::real()
+                       : is_unsigned ? Type::hugeint()
+                                     : expr.type);
     };
     Range result{apply(a.low, b.low), apply(a.high, b.high),
                  expr.args.size() == 2 ? sql::any_of({a.null, b.null}) : a.null, unbounded};
@@ -201,32 +220,38 @@ class RangeMaker {
       result.low = apply(a.low, b.high);
       result.high = apply(a.high, b.low);
     } else if (expr.name != "+" && sign.value_or(0) != 0) {
-      if (*sign < 0) std::swap(result.low, result.high);
-      return result;
+      if (*sign > 0) return result;
+      std::swap(result.low, result.high);
     } else if (expr.name != "+") {
       const std::vector<Expr> corners = {result.low, apply(a.low, b.high), apply(a.high, b.low), result.high};
       result.low = sql::least(corners);
       result.high = sql::greatest(corners);
     }
-    if (expr.name == "/") divide_by_zero(a, b, result);
+    if (expr.name == "/" && sign.value_or(0) == 0) divide_by_zero(a, b, has_plain_zero(expr.args[1]), result);
     if (!result.unbounded) return result;
     // ∞ - ∞ and 0 × ∞ are NaN, which bounds nothing, unless it is the one value there is.
     const Expr nan = sql::literal("NaN", Type::real());
     const auto [point, value] = at_point(expr);
     const Expr real = sql::cast(value, Type::real());
-    const Expr lost = sql::equal(result.high, nan);
-    const Expr low = sql::when(sql::any_of({lost, sql::equal(result.low, nan)}), endless(true), result.low);
-    return {sql::when(point, real, low), sql::when(point, real, sql::when(lost, endless(false), result.high)),
-            result.null, true};
+    std::vector<Expr> lost = {sql::equal(result.high, nan), sql::equal(result.low, nan)};
+    const Expr low = sql::when(sql::any_of(lost), endless(true), result.low);
+    // An infinite high end also stands for NaN, which SQL ranks above all and which no arithmetic brings back.
+    for (const Range* side : {&a, &b}) {
+      if (side->unbounded)
+        lost.push_back(sql::all_of({sql::compare(side->high, ">=", endless(false)), sql::not_null(result.high)}));
+    }
+    return {sql::when(point, real, low),
+            sql::when(point, real, sql::when(sql::any_of(std::move(lost)), endless(false), result.high)), result.null,
+            true};
   }
 
   /// A divisor that can be zero makes the quotient unbounded: on both sides, unless neither operand can be negative.
-  static void divide_by_zero(const Range& a, const Range& b, Range& result) {
+  static void divide_by_zero(const Range& a, const Range& b, bool plain_zero, Range& result) {
     const Expr zero = sql::integer(0);
     const Expr spans =
         sql::all_of({sql::compare(b.low, "<=", zero), sql::compare(b.high, ">=", zero), sql::not_null(a.low)});
-    const Expr one_sided =
-        sql::all_of({sql::compare(a.low, ">=", zero), sql::equal(b.low, zero), sql::compare(b.high, ">", zero)});
+    const Expr one_sided = sql::all_of({sql::boolean(plain_zero), sql::compare(a.low, ">=", zero),
+                                        sql::equal(b.low, zero), sql::compare(b.high, ">", zero)});
     result.low = sql::when(spans, sql::when(one_sided, sql::call("/", {a.low, b.high}, Type::real()), endless(true)),
                            sql::cast(result.low, Type::real()));
     result.high = sql::when(spans, endless(false), sql::cast(result.high, Type::real()));
@@ -278,6 +303,20 @@ Truth truth_of_connective(const Expr& condition, const Leaves& leaves) {
 }
 
 }  // namespace
+
+Expr nudged(const Expr& value, bool up) {
+  const auto by = [&](const char* factor) {
+    return sql::call("*", {value, sql::literal(factor, Type::real())}, Type::real());
+  };
+  const std::vector<Expr> both = {by("0.999999999999998"), by("1.000000000000002")};
+  return up ? sql::greatest(both) : sql::least(both);
+}
+
+bool has_plain_zero(const Expr& divisor) {
+  const bool passes_on = divisor.is_call("nullif") || divisor.kind == Expr::Kind::Cast;
+  return divisor.type.is_exact_number() || divisor.kind == Expr::Kind::Range ||
+         (passes_on && has_plain_zero(divisor.args[0]));
+}
 
 Expr Range::is_point() const {
   if (same(low, high) && same(null, sql::is_null(low))) return sql::boolean(true);
@@ -346,11 +385,16 @@ Truth truth_of(const Expr& written, const Leaves& leaves) {
   const auto recast = [&](std::size_t side) {
     return is_ranged(args[side]) && args[side].type.kind == Type::Kind::Text && args[1 - side].type != args[side].type;
   };
-  if (compares && !recast(0) && !recast(1)) {
-    const Range a = ranges.of(args[0]);
-    const Range b = ranges.of(args[1]);
-    between = truth_of_comparison(condition, a, b);
-    if (!a.unbounded && !b.unbounded) return between;
+  try {
+    if (compares && !recast(0) && !recast(1)) {
+      const Range a = ranges.of(args[0]);
+      const Range b = ranges.of(args[1]);
+      between = truth_of_comparison(condition, a, b);
+      if (!a.unbounded && !b.unbounded) return between;
+    }
+  } catch (const Error& error) {
+    // A side without bounds leaves the comparison open.
+    if (error.code() != ErrorCode::Unsupported) throw;
   }
   const auto [point, value] = ranges.at_point(condition);
   return {sql::when(point, value, between.yes), sql::when(point, sql::negate(value), between.no),

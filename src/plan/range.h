@@ -38,6 +38,11 @@ std::vector<Item> stored_items(const Expr& value, const std::string& name, bool 
 Range range_of(const Expr& expr, const Leaves& leaves = stored_range);
 Truth truth_of(const Expr& condition, const Leaves& leaves = stored_range);
 
+/// A double moved past what a few roundings can have done to it.
+Expr nudged(const Expr& value, bool up);
+/// Whether a divisor's zero is +0. A negated double's is -0, which turns an infinity around.
+bool has_plain_zero(const Expr& divisor);
+
 /// The one Range node that the expression rises or falls with, so that its ends are the expression's. Else null.
 const Expr* monotone_in(const Expr& expr);
 /// BETWEEN and IN as comparisons; any other expression as it is.

@@ -12,12 +12,15 @@ std::vector<Item> value_items(const Relation& relation, const Branch& branch) {
   std::vector<Item> items;
   for (std::size_t i = 0; i < branch.values.size(); ++i) {
     const Expr& value = branch.values[i];
-    if (is_ranged(value) && range_of(value).unbounded && value.type != Type::real()) {
+    if (is_ranged(value) && range_of(value).unbounded && value.type != Type::real() && value.kind != Expr::Kind::Cast) {
       throw Error(ErrorCode::Unsupported,
                   "this expression over aggregates has no finite bounds, and cannot be passed on", "cast it to DOUBLE",
                   value.position);
     }
-    extend(items, stored_items(value, relation.columns[i].name, is_ranged(relation.columns[i])));
+    std::vector<Item> own = stored_items(value, relation.columns[i].name, is_ranged(relation.columns[i]));
+    for (std::size_t end = 0; own.size() > 1 && end < 2; ++end)
+      own[end].expr = sql::cast(std::move(own[end].expr), value.type);
+    extend(items, std::move(own));
   }
   return items;
 }
@@ -127,14 +130,13 @@ Planner::Marked Planner::grouped(const Relation& relation) {
   const Branch& branch = relation.branches[0];
   GroupingRequest request{.join = branch.join, .total = relation.presence == Ignored, .judged = false};
   const std::size_t count = branch.values.size();
-  std::vector<Expr> read;
+
   for (std::size_t i = 0; i < count; ++i) request.keys.push_back({branch.values[i], relation.columns[i].name});
   for (std::size_t i = 0; i < relation.aggregates.size(); ++i) {
     request.measures.push_back({relation.aggregates[i], relation.columns[count + i].name, true, false});
-    extend(read, relation.aggregates[i].args);
   }
   const bool ranged = std::any_of(relation.columns.begin() + count, relation.columns.end(), is_ranged);
-  const Joined joined = join(branch.join, branch.values, read);
+  const Joined joined = join(branch.join, branch.values, relation.aggregates);
   if (!ranged && joined.slots.empty() && sql::is_true(joined.sure))
     return {program_.add(relation.purpose, plainly_grouped(relation, joined))};
 

@@ -20,6 +20,19 @@ bool may_blow_up(const Planner& planner, const Join& join, const Joined& joined,
   });
 }
 
+Expr times(const Expr& value, const Expr& count) {
+  const Type type = value.type.widened();
+  Expr product =
+      sql::call("*",
+                {sql::cast(value, type),
+                 sql::cast(count, type.kind == Type::Kind::Decimal ? Type::decimal(kMaxDecimalDigits, 0) : type)},
+                type);
+  // No rows add up to 0, even of an infinite value.
+  return type.kind == Type::Kind::Float
+             ? sql::when(sql::equal(count, sql::integer(0)), sql::cast(sql::integer(0), type), std::move(product))
+             : product;
+}
+
 class TreeFolder {
  public:
   /// Without tracks, only the rows that are certain are kept.
@@ -235,16 +248,8 @@ class TreeFolder {
       if (child == carrier) continue;
       if (track.is_sure()) present.push_back(sql::not_null(child->column("__sb_there")));
       if (!track.adds()) continue;
-      const auto times = [&](const Expr& value, const char* count) {
-        return sql::call("*",
-                         {sql::cast(value, value.type.widened()),
-                          sql::cast(child->column(count), value.type.kind == Type::Kind::Decimal
-                                                              ? Type::decimal(kMaxDecimalDigits, 0)
-                                                              : value.type.widened())},
-                         value.type.widened());
-      };
-      fewest = times(fewest, "__sb_fewest");
-      most = times(most, "__sb_most");
+      fewest = times(fewest, child->column("__sb_fewest"));
+      most = times(most, child->column("__sb_most"));
     }
     if (!track.adds() || same(fewest, most)) return sql::when(sql::all_of(std::move(present)), base);
     const bool low = track.kind == Track::Kind::SumLow;
@@ -266,6 +271,11 @@ class TreeFolder {
 bool suits_tree_fold(const Planner& planner, const GroupingRequest& request, const Joined& joined) {
   const Switches& switches = planner.switches();
   if (!switches.children_first || !switches.attack_order || !joined.only_tables || joined.slots.empty()) return false;
+  // With the conflicts of one table, the flat fold is exact even for negative values.
+  const auto sums_a_column = [](const Measure& measure) {
+    return measure.aggregate.name == "sum" && !atoms_in(measure.aggregate).empty();
+  };
+  if (joined.slots.size() == 1 && has_any(request.measures, sums_a_column)) return false;
   std::set<std::size_t> sources;
   if (has_any(joined.slots, [&](const Slot& slot) { return !sources.insert(slot.source).second; })) return false;
   const auto unfit = [](const Expr& value) { return is_ranged(value) || atoms_in(value).size() > 1; };

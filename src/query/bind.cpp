@@ -26,7 +26,8 @@ bool is_one_grouping(const Block& block) {
 /// Whether the user asks for one line a group, rather than for the distinct values of some of its keys.
 bool shows_groups(const Block& block, const Select& select) {
   const Atom& atom = block.join.atoms[0];
-  if (!select.distinct && (is_grouping(select) || has_any(values_of(block.names), is_ranged))) return true;
+  if (!select.distinct && (block.groups || (!is_grouping(select) && has_any(values_of(block.names), is_ranged))))
+    return true;
   for (std::size_t i = 0; i < atom.relation->branches[0].values.size(); ++i) {
     const Expr key = column_of(atom.alias, atom.relation->columns[i]);
     if (!has_any(block.names, [&](const Name& name) { return same(name.value, key); })) return false;
@@ -114,6 +115,11 @@ void Binder::finish_rows(Block& block, const Select& select) {
   if (distinct && query_.merge_lines) {
     throw Error(ErrorCode::Unsupported, "DISTINCT with LIMIT needs its ORDER BY columns in the select list",
                 "select them", select.order[0].expr.position);
+  }
+  // Two lines with different ranges can be one row in some repair, and so the rows before a line cannot be counted.
+  if (select.limit && distinct && has_any(values_of(block.names), is_ranged)) {
+    throw Error(ErrorCode::Unsupported, "LIMIT on the distinct values of an aggregate is not supported",
+                "select the groups too, or drop DISTINCT", select.position);
   }
   if (select.limit && !distinct) query_.copies = add_aggregate(sql::count_rows(), "copies");
 }

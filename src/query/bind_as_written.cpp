@@ -13,15 +13,15 @@ std::string quoted_list(const std::vector<std::string>& names) {
   return parts.empty() ? "" : concat("(", join(parts, ", "), ")");
 }
 
-/// Runs `ask`, and gives the engine's complaint a position.
-template <typename Ask>
-auto at_position(Position position, const Ask& ask) {
-  try {
-    return ask();
-  } catch (const Error& error) {
-    if (error.position() || error.code() != ErrorCode::Query) throw;
-    throw Error(error.code(), error.what(), error.hint(), position);
+/// Whether a SELECT names a column that the queries around it have.
+bool may_be_correlated(const Original& original, const Scope* scope) {
+  for (; scope != nullptr; scope = scope->outer) {
+    const auto is_known = [&](const auto& column) {
+      return has_any(*scope->names, [&](const Name& name) { return same_name(name.column, column.second); });
+    };
+    if (has_any(original.columns, is_known)) return true;
   }
+  return false;
 }
 
 }  // namespace
@@ -56,10 +56,21 @@ std::optional<std::string> Binder::written_text(const Select& query, const Cte* 
 }
 
 std::optional<Block> Binder::relation_as_written(const Select& query, const Cte* cte, const Scope& around) {
-  if (!written_.contains(&query)) {
+  if (!written_.contains(query.original)) {
     const auto text = written_text(query, cte, around.ctes);
     if (!text) return {};
-    const std::vector<Field> fields = at_position(query.position, [&] { return grammar_.describe(*text); });
+    std::vector<Field> fields;
+    try {
+      fields = grammar_.describe(*text);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::Query) throw;
+      if (!std::string_view(error.what()).starts_with("Referenced") ||
+          !may_be_correlated(*query.original, around.outer)) {
+        throw Error(error.code(), error.what(), error.hint(), query.position);
+      }
+      throw Error(ErrorCode::Unsupported, "a LATERAL table function, window or LIMIT is not supported",
+                  "it may not name the tables beside or around it", query.position);
+    }
     Relation relation{.kind = Relation::Kind::Verbatim, .purpose = "as_written"};
     Names names;
     std::vector<std::string> own_names;
@@ -68,9 +79,9 @@ std::optional<Block> Binder::relation_as_written(const Select& query, const Cte*
       relation.columns.push_back(sql::column("", own_names.back(), field.type));
     }
     relation.sql = concat("SELECT * FROM (", *text, ") AS written", quoted_list(own_names));
-    written_[&query] = {std::make_shared<const Relation>(std::move(relation)), field_names(fields)};
+    written_[query.original] = {std::make_shared<const Relation>(std::move(relation)), field_names(fields)};
   }
-  const auto& [relation, names] = written_[&query];
+  const auto& [relation, names] = written_[query.original];
   Block block{{{new_atom(cte != nullptr ? cte->name : "subquery", nullptr, relation)}}};
   for (std::size_t i = 0; i < names.size(); ++i)
     block.names.push_back({"", names[i], column_of(block.join.atoms[0].alias, relation->columns[i])});
@@ -105,6 +116,8 @@ std::optional<Expr> Binder::subquery_as_written(const Expr& expr, const Scope& s
                (table.empty() ? !other.qualified_only : same_name(other.table, table));
       });
       if (name == around->names->end()) continue;
+      // A column that is not grouped cannot be meant, unless it is part of an expression that is.
+      if (around->is_key && !around->is_key(name->value) && !expr.query->original->tables.empty()) break;
       for (const Name& rival : *around->names) {
         if (&rival != &*name && (!table.empty() || rival.qualified_only || !same_name(rival.column, column))) continue;
         give(rival.table.empty() ? "__sb_merged" : rival.table, rival.column,

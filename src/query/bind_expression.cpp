@@ -87,6 +87,12 @@ std::string default_name(const Expr& expr) {
   return has_subquery(expr) ? "value" : replace_all(print(expr), "\"", "");
 }
 
+Name name_of_item(const Item& item, Expr value) {
+  const bool unnamed = item.alias.empty();
+  return {"", unnamed ? default_name(item.expr) : item.alias, std::move(value), false,
+          unnamed && item.expr.kind != Expr::Kind::Column};
+}
+
 void refuse_ungrouped(const Expr& column) {
   throw Error(ErrorCode::Query,
               concat("the column ", in_quotes(column.name), " is neither grouped nor inside an aggregate"),
@@ -96,16 +102,19 @@ void refuse_ungrouped(const Expr& column) {
 Expr Binder::column(const Expr& expr, const Scope& innermost) {
   for (const Scope* scope = &innermost; scope != nullptr; scope = scope->outer) {
     const Name* name = find_name(*scope, expr.table, expr.name, expr.position);
-    // After grouping, an alias wins over a column that is not grouped: HAVING total > 5, with sum(total) AS total.
-    const bool usable = name != nullptr && (!scope->grouped || !same(scope->grouped(name->value), name->value));
-    for (std::size_t i = 0; scope == &innermost && !usable && expr.table.empty() && i < scope->aliases.size(); ++i) {
+    const auto as_seen = [&](const Expr& value) {
+      return scope != &innermost && scope->grouped ? scope->grouped(value) : value;
+    };
+    const bool usable =
+        name != nullptr && (scope != &innermost || scope->having_terms == nullptr || scope->is_key(name->value));
+    for (std::size_t i = 0; !usable && expr.table.empty() && i < scope->aliases.size(); ++i) {
       if (scope->aliases[i] == nullptr || !same_name(scope->aliases[i]->alias, expr.name)) continue;
       Scope rest = *scope;
       rest.aliases[i] = nullptr;
-      return expression(scope->aliases[i]->expr, rest);
+      rest.having_terms = nullptr;
+      return as_seen(expression(scope->aliases[i]->expr, rest));
     }
-    if (name != nullptr)
-      return placed(scope != &innermost && scope->grouped ? scope->grouped(name->value) : name->value, expr.position);
+    if (name != nullptr) return placed(as_seen(name->value), expr.position);
   }
   if (const Name* record = expr.table.empty() ? nullptr : find_name(innermost, "", expr.table, expr.position)) {
     if (record->value.type.name.starts_with("STRUCT")) {
@@ -125,6 +134,12 @@ Expr Binder::column(const Expr& expr, const Scope& innermost) {
 
 Expr Binder::expression(const Expr& expr, const Scope& scope) {
   const NestingLevel level(depth_, expr.position);
+  if (scope.having_terms != nullptr && !expr.args.empty() &&
+      has_any(*scope.having_terms, [&](const Expr& term) { return same(term, expr); })) {
+    Scope plain = scope;
+    plain.having_terms = nullptr;
+    return expression(expr, plain);
+  }
   // A name that a star stood for is bound already.
   if (is_column(expr) && !expr.args.empty()) return placed(expr.args[0], expr.position);
   if (expr.kind == Expr::Kind::Column) return column(expr, scope);
@@ -132,6 +147,10 @@ Expr Binder::expression(const Expr& expr, const Scope& scope) {
   if (expr.kind == Expr::Kind::Star) throw Error(ErrorCode::Query, "* cannot stand here", {}, expr.position);
   if (expr.kind == Expr::Kind::Aggregate) {
     if (scope.aggregate) return scope.aggregate(expr);
+    if (scope.outer != nullptr && scope.outer->aggregate) {
+      throw Error(ErrorCode::Unsupported, "an aggregate of the outer query is not supported in a subquery's condition",
+                  "compute it in a subquery in FROM", expr.position);
+    }
     throw Error(ErrorCode::Query, concat("the aggregate ", expr.name, " cannot stand here"),
                 "aggregates go in the select list, HAVING or ORDER BY, and not inside one another", expr.position);
   }

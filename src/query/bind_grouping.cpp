@@ -1,4 +1,6 @@
 // GROUP BY, aggregates, HAVING and DISTINCT.
+#include <utility>
+
 #include "base/text.h"
 #include "query/binder.h"
 #include "syntax/build.h"
@@ -26,25 +28,6 @@ std::optional<std::size_t> item_meant(const Expr& term, const std::vector<Item>&
     if (same_name(items[i].alias, term.name)) return i;
   }
   return {};
-}
-
-/// For GROUP BY ALL: the items that read a column and no aggregate, be it through an earlier alias.
-std::vector<std::size_t> plain_items(const std::vector<Item>& items, const Scope& scope) {
-  std::vector<std::size_t> plain;
-  std::vector<std::string> aggregated;
-  for (std::size_t i = 0; i < items.size(); ++i) {
-    const bool aggregates = contains(items[i].expr, [&](const Expr& node) {
-      return node.kind == Expr::Kind::Aggregate ||
-             (node.kind == Expr::Kind::Column && node.table.empty() && has(aggregated, lower(node.name)) &&
-              find_name(scope, "", node.name, node.position) == nullptr);
-    });
-    if (aggregates) {
-      aggregated.push_back(lower(items[i].alias));
-    } else if (contains(items[i].expr, Expr::Kind::Column) || has_subquery(items[i].expr)) {
-      plain.push_back(i);
-    }
-  }
-  return plain;
 }
 
 std::vector<Expr> written_aggregates(const Select& select, const std::vector<Item>& items, bool with_order) {
@@ -78,6 +61,32 @@ std::optional<std::vector<Expr>> outcomes(const Expr& value) {
 }
 
 }  // namespace
+
+std::vector<std::size_t> Binder::plain_items(const std::vector<Item>& items, const Scope& scope) {
+  std::vector<std::size_t> plain;
+  std::vector<std::string> aggregated;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    const bool aggregates = contains(items[i].expr, [&](const Expr& node) {
+      const bool alias = node.kind == Expr::Kind::Column && node.table.empty() && has(aggregated, lower(node.name));
+      return node.kind == Expr::Kind::Aggregate || (alias && find_name(scope, "", node.name, node.position) == nullptr);
+    });
+    if (aggregates) {
+      aggregated.push_back(lower(items[i].alias));
+      continue;
+    }
+    // Only binding tells whether a subquery is correlated. Its atoms go to a join that is then dropped.
+    Join side;
+    const Scope around{.join = &side,
+                       .names = scope.names,
+                       .outer = &scope,
+                       .ctes = scope.ctes,
+                       .aliases = {scope.aliases.begin(), scope.aliases.begin() + i}};
+    std::set<std::string> read = atoms_in(expression(items[i].expr, around));
+    for_each_condition(std::as_const(side), [&](const Expr& condition) { read.merge(atoms_in(condition)); });
+    if (has_any(read, [&](const std::string& alias) { return scope.join->find(alias) != nullptr; })) plain.push_back(i);
+  }
+  return plain;
+}
 
 Expr Binder::enumerated(Expr value, const Scope& scope) {
   if (!is_ranged(value)) return value;
@@ -119,9 +128,7 @@ Block Binder::grouped(const Select& select, const std::vector<Item>& items, Bloc
   Scope scope = outer_scope;
   scope.join = &from.join;
   scope.names = &from.names;
-  const auto item_name = [&](std::size_t i) {
-    return items[i].alias.empty() ? default_name(items[i].expr) : items[i].alias;
-  };
+  const auto item_name = [&](std::size_t i) { return name_of_item(items[i], {}).column; };
 
   std::vector<Expr> keys;
   std::vector<std::string> names;
@@ -178,34 +185,36 @@ Block Binder::grouped(const Select& select, const std::vector<Item>& items, Bloc
   }
 
   scope.aggregate = [&](const Expr& aggregate) { return columns[keys.size() + index_of_same(written, aggregate)]; };
+  scope.is_key = [&](const Expr& value) { return index_of_same(keys, value) < keys.size(); };
+  // A constant stays one, as a function may need it to be.
   scope.grouped = [&](const Expr& value) {
-    return substitute(value, [&](const Expr& node) -> std::optional<Expr> {
-      const std::size_t index = index_of_same(keys, node);
-      return index < keys.size() ? std::optional(columns[index]) : std::nullopt;
+    return substitute(value, [&](const Expr& node) {
+      return scope.is_key(node) && !atoms_in(node).empty() ? std::optional(columns[index_of_same(keys, node)])
+                                                           : std::nullopt;
     });
   };
   const std::size_t from_atoms = from.join.atoms.size();
   const auto checked = [&](const Expr& value) {
     substitute(value, [&](const Expr& node) -> std::optional<Expr> {
-      if (index_of_same(plain ? keys : std::vector<Expr>{}, node) < (plain ? keys.size() : 0)) return node;
+      if (plain && scope.is_key(node)) return node;
       const Atom* atom = is_column(node) ? from.join.find(node.table) : nullptr;
       if (atom != nullptr && atom < from.join.atoms.data() + from_atoms) refuse_ungrouped(node);
       return {};
     });
     return value;
   };
-  if (plain) scope.grouped = nullptr;
-  const auto bind = [&](const Expr& expr, const Scope& in) {
-    return checked(plain ? expression(expr, in) : in.grouped(expression(expr, in)));
-  };
+  const auto bind = [&](const Expr& expr, const Scope& in) { return checked(scope.grouped(expression(expr, in))); };
 
-  if (select.having) scope.join->require(typer_.condition(bind(*select.having, scope)));
+  Scope having = scope;
+  having.having_terms = &select.group;
+  if (select.having) scope.join->require(typer_.condition(bind(*select.having, having)));
   for (std::size_t i = 0; i < items.size(); ++i) {
     Scope earlier = scope;
     earlier.aliases.resize(i);
     result.names.push_back(
-        {"", item_name(i), key_of_item.contains(i) ? columns[key_of_item[i]] : bind(items[i].expr, earlier)});
+        name_of_item(items[i], key_of_item.contains(i) ? columns[key_of_item[i]] : bind(items[i].expr, earlier)));
   }
+  result.groups = !plain;
   if (use.outermost) result.order = order(select, result, scope);
   for (const Order& key : result.order) checked(key.expr);
   if (plain) result.join = std::move(from.join);

@@ -8,6 +8,10 @@
 namespace surebound {
 namespace {
 
+bool is_named(const Name& name, const Expr& column) {
+  return same_name(name.column, column.name) && (column.table.empty() || same_name(name.table, column.table));
+}
+
 /// Writes out the stars. Each column that one stands for carries its bound value as its argument.
 std::vector<Item> without_stars(const std::vector<Item>& items, const std::vector<Name>& names) {
   std::vector<Item> result;
@@ -18,14 +22,14 @@ std::vector<Item> without_stars(const std::vector<Item>& items, const std::vecto
       continue;
     }
     for (const Expr& excluded : star.args) {
-      if (has_any(names, [&](const Name& name) { return same_name(name.column, excluded.name); })) continue;
+      if (has_any(names, [&](const Name& name) { return is_named(name, excluded); })) continue;
       throw Error(ErrorCode::Query, concat("there is no column ", in_quotes(excluded.name), " to exclude"),
                   near_names(excluded.name, column_names(names)), star.position);
     }
     const std::size_t before = result.size();
     for (const Name& name : names) {
       if (star.table.empty() ? name.qualified_only : !same_name(star.table, name.table)) continue;
-      if (has_any(star.args, [&](const Expr& excluded) { return same_name(excluded.name, name.column); })) continue;
+      if (has_any(star.args, [&](const Expr& excluded) { return is_named(name, excluded); })) continue;
       result.push_back(
           {{.kind = Expr::Kind::Column, .name = name.column, .args = {name.value}, .position = star.position}, ""});
     }
@@ -37,6 +41,17 @@ std::vector<Item> without_stars(const std::vector<Item>& items, const std::vecto
     }
   }
   return result;
+}
+
+/// The place of an expression in the select list of some operand of a set operation.
+std::optional<std::size_t> place_in_operands(const Select& select, const Expr& expr) {
+  for (std::size_t i = 0; i < select.items.size() && select.items[i].expr.kind != Expr::Kind::Star; ++i) {
+    if (same(select.items[i].expr, expr)) return i;
+  }
+  for (const Select& operand : select.operands) {
+    if (const auto place = place_in_operands(operand, expr)) return place;
+  }
+  return {};
 }
 
 }  // namespace
@@ -61,7 +76,7 @@ Block Binder::select(const Select& select, const Scope& around, Use use) {
   }
   Scope inner{.outer = around.outer, .ctes = around.ctes};
   std::deque<CteScope> ctes;
-  for (const Cte& cte : select.ctes) inner.ctes = &ctes.emplace_back(CteScope{&cte, inner.ctes});
+  for (const Cte& cte : select.ctes) inner.ctes = &ctes.emplace_back(CteScope{&cte, inner.ctes, around.outer});
 
   const bool merges = merges_copies(select);
   const Use own{use.copies_matter && !merges, use.outermost};
@@ -96,8 +111,7 @@ Block Binder::body(const Select& select, const Scope& around, Use use) {
   for (std::size_t i = 0; i < items.size(); ++i) {
     Scope earlier = scope;
     earlier.aliases.resize(i);
-    result.names.push_back({"", items[i].alias.empty() ? default_name(items[i].expr) : items[i].alias,
-                            expression(items[i].expr, earlier)});
+    result.names.push_back(name_of_item(items[i], expression(items[i].expr, earlier)));
   }
   if (use.outermost) result.order = order(select, result, scope);
   result.join = std::move(from.join);
@@ -140,8 +154,10 @@ std::vector<Order> Binder::order(const Select& select, const Block& result, cons
   std::vector<Order> keys;
   for (const auto& [expr, direction] : select.order) {
     const bool bare = expr.kind == Expr::Kind::Column && expr.table.empty();
-    const auto named = std::find_if(result.names.begin(), result.names.end(),
-                                    [&](const Name& name) { return bare && same_name(name.column, expr.name); });
+    const auto named = std::find_if(result.names.begin(), result.names.end(), [&](const Name& name) {
+      return bare && same_name(name.column, expr.name) &&
+             !(name.invented && find_name(scope, "", expr.name, expr.position) != nullptr);
+    });
     if (expr.kind == Expr::Kind::Star) {
       for (const Name& name : result.names) keys.push_back({name.value, direction});
     } else if (expr.kind == Expr::Kind::Literal && expr.type.kind == Type::Kind::Integer) {
@@ -155,6 +171,8 @@ std::vector<Order> Binder::order(const Select& select, const Block& result, cons
       keys.push_back({result.names[place - 1].value, direction});
     } else if (named != result.names.end()) {
       keys.push_back({named->value, direction});
+    } else if (const auto place = select.operands.empty() ? std::nullopt : place_in_operands(select, expr)) {
+      keys.push_back({result.names[*place].value, direction});
     } else if (bare && query_.semiring && (same_name(expr.name, "_worst") || same_name(expr.name, "_best"))) {
       keys.push_back({sql::column("", lower(expr.name)), direction});
     } else {

@@ -91,14 +91,18 @@ Block Binder::source(const Source& source, const Scope& around, Use use) {
   } else if (source.kind == Source::Kind::Subquery) {
     block = derived(*source.query, nullptr, around, use);
   } else if (const CteScope* found = find_cte(around.ctes, source.path)) {
-    // A CTE sees none of the queries that stand between it and its use.
-    block = derived(*found->cte->query, found->cte, {.outer = nullptr, .ctes = found->earlier}, use);
+    block = derived(*found->cte->query, found->cte, {.outer = found->outer, .ctes = found->earlier}, use);
     rename_columns(block, found->cte->column_aliases, source.position);
   } else {
     block = table_block(find_table(source.path, source.position), label);
   }
   rename_columns(block, source.column_aliases, source.position);
-  for (Name& name : block.names) name.table = label;
+  std::set<std::string> taken;
+  for (Name& name : block.names) {
+    const std::string wish = name.column;
+    for (int number = 1; !taken.insert(lower(name.column)).second; ++number) name.column = concat(wish, "_", number);
+    name.table = label;
+  }
   return block;
 }
 
@@ -106,7 +110,11 @@ Block Binder::join(const Source& source, const Scope& around, Use use) {
   using enum Source::Join;
   const bool tests = source.join == Semi || source.join == Anti;
   Block left = this->source(source.sides[0], around, use);
-  Block right = this->source(source.sides[1], around, {use.copies_matter && !tests});
+  // As in DuckDB, the right side may name the left, with or without the word LATERAL.
+  const Scope beside{&left.join, &left.names, around.outer};
+  Block right =
+      this->source(source.sides[1], {.outer = source.join == Right ? around.outer : &beside, .ctes = around.ctes},
+                   {use.copies_matter && !tests});
   for (const Name& name : right.names) {
     if (name.table.empty() ||
         !has_any(left.names, [&](const Name& other) { return same_name(other.table, name.table); }))

@@ -14,6 +14,11 @@ void expect_columns(const Block& block, std::size_t count, Position position) {
               {}, position);
 }
 
+Select without_limit(Select query) {
+  if (query.limit > 0) query.limit.reset();
+  return query;
+}
+
 Join with_condition(Join join, const Expr& condition) {
   join.require(condition);
   return join;
@@ -25,10 +30,8 @@ Expr Binder::subquery(const Expr& expr, const Scope& scope, bool may_join) {
   try {
     if (expr.kind == Expr::Kind::Scalar) return scalar(expr, scope);
     if (expr.kind == Expr::Kind::Any) return any(expr, scope, may_join);
-    Select unlimited = *expr.query;
-    if (unlimited.limit > 0) unlimited.limit.reset();
-    return exists(select(unlimited, {.outer = &scope, .ctes = scope.ctes}, {false}).join, scope, may_join,
-                  expr.position);
+    return exists(select(without_limit(*expr.query), {.outer = &scope, .ctes = scope.ctes}, {false}).join, scope,
+                  may_join, expr.position);
   } catch (const Error& error) {
     std::optional<Expr> value =
         error.code() == ErrorCode::Unsupported ? subquery_as_written(expr, scope) : std::nullopt;
@@ -78,7 +81,8 @@ Expr Binder::any(const Expr& expr, const Scope& scope, bool may_join) {
 }
 
 Expr Binder::scalar(const Expr& expr, const Scope& scope) {
-  Block inner = select(*expr.query, {.outer = &scope, .ctes = scope.ctes}, {});
+  // Only a subquery with at most one row is accepted, which a LIMIT does not change.
+  Block inner = select(without_limit(*expr.query), {.outer = &scope, .ctes = scope.ctes}, {});
   expect_columns(inner, 1, expr.query->position);
   refuse_under_semiring(inner.join, "a scalar subquery", expr.position);
   if (look_up(*scope.join, inner)) return inner.names[0].value;

@@ -17,6 +17,8 @@ struct Name {
   Expr value;
   /// Merged by USING: it needs its table's name, and `*` leaves it out.
   bool qualified_only = false;
+  /// We made it up for an expression without an alias, so it must hide no column of the user's.
+  bool invented = false;
 };
 
 /// A FROM clause, or a whole SELECT, as a join and the columns that it offers.
@@ -25,11 +27,17 @@ struct Block {
   std::vector<Name> names;
   /// Over the join. Only of the outermost SELECT.
   std::vector<Order> order;
+  /// The join's first atom is this SELECT's own grouping.
+  bool groups = false;
 };
+
+struct Scope;
 
 struct CteScope {
   const Cte* cte;
   const CteScope* earlier;
+  /// The query around its definition.
+  const Scope* outer;
 };
 
 struct Scope {
@@ -43,6 +51,9 @@ struct Scope {
   /// After grouping: binds an aggregate, and turns an expression over the FROM clause into one over the groups.
   std::function<Expr(const Expr&)> aggregate;
   std::function<Expr(const Expr&)> grouped;
+  std::function<bool(const Expr&)> is_key;
+  /// In HAVING, the terms of GROUP BY. Outside them, an alias wins over a column that is not grouped.
+  const std::vector<Expr>* having_terms = nullptr;
 };
 
 /// How a SELECT's rows are used.
@@ -77,6 +88,8 @@ class Binder {
   // bind_grouping.cpp
   Block grouped(const Select& select, const std::vector<Item>& items, Block from, const Scope& scope, Use use);
   Block distinct(Block block, const Scope& around, Position position);
+  /// For GROUP BY ALL: the items that read a column of the FROM clause and no aggregate.
+  std::vector<std::size_t> plain_items(const std::vector<Item>& items, const Scope& scope);
   /// A Range becomes a plain column, joined in, that takes each value that the range allows.
   Expr enumerated(Expr value, const Scope& scope);
 
@@ -127,7 +140,7 @@ class Binder {
   std::size_t table_count_ = 0;
   std::size_t depth_ = 0;
   /// So that a CTE that is run as written is run once.
-  std::map<const Select*, std::pair<RelationPtr, std::vector<std::string>>> written_;
+  std::map<std::shared_ptr<const Original>, std::pair<RelationPtr, std::vector<std::string>>> written_;
 };
 
 /// The column of that name in the scope itself, or null. Throws if there are two.
@@ -138,6 +151,8 @@ bool merges_copies(const Select& select);
 bool has_subquery(const Expr& expr);
 /// The name that a result's column gets without an alias.
 std::string default_name(const Expr& expr);
+/// The item under its alias or its default name.
+Name name_of_item(const Item& item, Expr value);
 std::vector<Expr> values_of(const std::vector<Name>& names);
 std::vector<std::string> column_names(const std::vector<Name>& names);
 /// Throws for a column that grouping has left behind.

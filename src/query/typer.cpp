@@ -13,9 +13,6 @@ bool tests_identity(const Expr& node) {
          (node.name == "=" || node.name == "<>" || node.name == "in" || node.name.ends_with(" distinct from"));
 }
 
-/// A quoted constant takes the type of what it meets; any other text stays text.
-bool stays_text(const Expr& value) { return value.type.kind == Type::Kind::Text && value.kind != Expr::Kind::Literal; }
-
 std::optional<Type> plain_answer(const Expr& node) {
   const bool connective = node.is_call("and") || node.is_call("or") || node.is_call("not");
   const bool comparison = sql::is_comparison(node) || tests_identity(node) || node.is_call("between");
@@ -84,18 +81,18 @@ void Typer::match_spellings(Expr& comparison) {
         query_.join_columns.emplace_back(table, table->fields[field].name);
     }
   }
-  const auto text = std::find_if(args.begin(), args.end(), stays_text);
+  const auto text = std::find_if(args.begin(), args.end(), [&](const Expr& arg) {
+    return arg.type.kind == Type::Kind::Text && !origins(arg).empty();
+  });
   if (text == args.end() || !has_any(args, [](const Expr& arg) { return arg.type.is_number(); })) return;
   if (has_any(args, [&](const Expr& arg) { return always_null(arg); })) {
     for (Expr& arg : args) arg = always_null(arg) ? sql::null() : arg;
     return;
   }
   // DuckDB would cast the text to a number, and so join both `0450` and `450` to 450.
-  const std::vector<Origin> from = origins(*text);
+  const Origin from = origins(*text)[0];
   query_.notes.push_back(concat(
-      from.empty() ? "an expression"
-                   : concat("column ", in_quotes(from[0].table->fields[from[0].field].name), " of ",
-                            in_quotes(from[0].table->name)),
+      "column ", in_quotes(from.table->fields[from.field].name), " of ", in_quotes(from.table->name),
       " is text, so the numbers that it is compared with are compared as text: 450 matches \"450\", not \"0450\""));
   for (Expr& arg : args) {
     if (arg.type.is_number())
@@ -105,16 +102,16 @@ void Typer::match_spellings(Expr& comparison) {
 
 Type Typer::ask(const Expr& node) {
   Expr shallow = node;
-  std::vector<Item> inputs = {{sql::integer(0), "none"}};
+  std::vector<Item> inputs = {{sql::integer(0), "__sb_none"}};
   for (Expr& arg : shallow.args) {
     // Constants stay, since the type of round(x, 2) or of a comparison with '2020-01-01' depends on them.
     if (atoms_in(arg).empty()) continue;
-    inputs.push_back({sql::null(arg.type), concat("v", inputs.size())});
-    arg = sql::column("", inputs.back().alias);
+    inputs.push_back({sql::null(arg.type), concat("__sb_input_", inputs.size())});
+    arg = sql::column("__sb_inputs", inputs.back().alias);
   }
   // In WHERE, the engine rejects the aggregates and set-returning functions that we took for scalar ones.
-  const std::string text =
-      print(sql::select({{shallow, "value"}}, sql::subquery(sql::select(inputs, {}), "inputs"), sql::is_null(shallow)));
+  const std::string text = print(sql::select(
+      {{shallow, "__sb_result"}}, sql::subquery(sql::select(inputs, {}), "__sb_inputs"), sql::is_null(shallow)));
   const auto known = answers_.find(text);
   return known != answers_.end() ? known->second : answers_[text] = grammar_.describe(text)[0].type;
 }

@@ -246,12 +246,12 @@ class Printer {
         tables.push_back(table);
         items.emplace_back();
       }
-      items[at].push_back(concat(name("__sb_outer"), ".", name(concat("v", i)), " AS ", name(column)));
+      items[at].push_back(concat(name("__sb_outer"), ".", name(concat("__sb_", i)), " AS ", name(column)));
     }
     if (tables.empty()) return concat("(", hidden(expr.name), ")");
     std::vector<std::string> values;
     for (std::size_t i = 0; i < expr.args.size(); ++i)
-      values.push_back(concat(expression(expr.args[i]), " AS ", name(concat("v", i))));
+      values.push_back(concat(expression(expr.args[i]), " AS ", name(concat("__sb_", i))));
     for (std::size_t i = 0; i < tables.size(); ++i)
       tables[i] = concat("(SELECT ", join(items[i], ", "), ") AS ", name(tables[i]));
     return concat("(SELECT (SELECT ", hidden(expr.name), " FROM ", join(tables, ", "), ") FROM (SELECT ",

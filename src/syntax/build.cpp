@@ -71,6 +71,10 @@ bool is_false(const Expr& expr) {
   return expr.kind == Kind::Literal && expr.type.kind == Type::Kind::Boolean && expr.name == "false";
 }
 
+std::optional<Decimal> number_in(const Expr& expr) {
+  return expr.kind == Kind::Literal && expr.type.is_number() ? Decimal::parse(expr.name) : std::nullopt;
+}
+
 bool is_comparison(const Expr& expr) {
   const std::string& name = expr.name;
   return expr.kind == Kind::Call &&

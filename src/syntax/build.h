@@ -1,6 +1,7 @@
 // Makes SQL trees. Conditions that are plainly true or false are folded away, so that plans stay readable.
 #pragma once
 
+#include "base/decimal.h"
 #include "syntax/tree.h"
 
 namespace surebound::sql {
@@ -17,6 +18,8 @@ Expr cast(Expr value, const Type& type);
 
 bool is_true(const Expr& expr);
 bool is_false(const Expr& expr);
+/// The number that a literal spells; nothing for any other expression.
+std::optional<Decimal> number_in(const Expr& expr);
 bool is_comparison(const Expr& expr);
 Expr compare(Expr left, std::string comparison, Expr right);
 Expr equal(Expr left, Expr right);

@@ -74,6 +74,8 @@ bool needs_own_text(const Json& json) {
 Expr star(JsonNode& node) {
   Expr result{.kind = Expr::Kind::Star, .table = node.text("relation_name")};
   for (const std::string& name : node.texts("exclude_list")) result.args.push_back(sql::column("", name));
+  for (const Json& name : node.get("qualified_exclude_list"))
+    result.args.push_back(sql::column(text_in(name, "table"), text_in(name, "column")));
   return result;
 }
 
@@ -154,6 +156,11 @@ Expr JsonAdapter::function(JsonNode& node) {
     node.refuse("a function called with a dot", concat("write ", name, "(...)"));
   node.get("is_operator");
   Expr result = sql::call(name, expressions(node.get("children"), node.position()));
+  if ((name == "count_if" || name == "countif") && result.args.size() == 1 && !node.flag("distinct")) {
+    result = sql::call(
+        name = "sum",
+        {{.kind = Expr::Kind::Cast, .name = "cast", .args = std::move(result.args), .type = Type::boolean()}});
+  }
   const bool ordered = node.get("order_bys").is_object() && !node.get("order_bys").at("orders").empty();
   if (name != "count" && name != "sum" && name != "min" && name != "max" && name != "avg") {
     if (ordered || node.flag("filter") || node.flag("distinct")) node.refuse(concat("the aggregate ", name));
@@ -222,7 +229,10 @@ Expr JsonAdapter::as_written(JsonNode& node) {
   const Error refusal(ErrorCode::Unsupported,
                       "lambdas, list indexes, named arguments and COLLATE are not supported here",
                       "they work on the embedded engine", node.position());
-  return {.kind = Expr::Kind::Scalar, .query = wrapped(node.json(), {}, refusal)};
+  // Without its alias, it has the same text in the select list and in GROUP BY.
+  Json bare = node.json();
+  bare["alias"] = "";
+  return {.kind = Expr::Kind::Scalar, .query = wrapped(bare, {}, refusal)};
 }
 
 }  // namespace surebound

@@ -60,13 +60,15 @@ void JsonAdapter::read_body(JsonNode& node, Select& result) {
   if (node.flag("where_clause")) result.where = expression(node.get("where_clause"), here);
   result.group = expressions(node.get("group_expressions"), here);
   const Json& sets = node.get("group_sets");
-  if (sets.size() > 1 || (sets.size() == 1 && (sets[0].empty() || sets[0].size() != result.group.size()))) {
+  if (sets.size() > 1 || (sets.size() == 1 && sets[0].size() != result.group.size())) {
     JsonNode(node.json(), result.group.empty() ? here : result.group[0].position)
         .refuse("ROLLUP, CUBE or GROUPING SETS", "ask one query for each grouping");
   }
   const std::string handling = node.text("aggregate_handling");
   result.group_all = handling == "FORCE_AGGREGATES";
   if (!result.group_all && handling != "STANDARD_HANDLING") node.refuse(handling);
+  // GROUP BY () makes one group of all rows, as a HAVING does.
+  if (sets.size() == 1 && result.group.empty()) result.having = sql::boolean(true);
   if (node.flag("having")) result.having = expression(node.get("having"), here);
   if (node.flag("qualify"))
     JsonNode(node.get("qualify"), here).refuse("QUALIFY", "to settle duplicates, give the table a key instead");

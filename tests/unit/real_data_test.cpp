@@ -14,15 +14,19 @@ class RealData : public testing::Test {
   static std::string file(const std::string& name) { return SUREBOUND_SOURCE_DIR "/../shared/data/" + name; }
 
   void SetUp() override {
-    if (!std::filesystem::exists(file("openflights"))) GTEST_SKIP() << "the public data sets are not beside the project";
+    if (!std::filesystem::exists(file("openflights")))
+      GTEST_SKIP() << "the public data sets are not beside the project";
   }
 
   static Database open_flights(const std::string& key) {
-    return Database({.tables = {{"airlines", file("openflights/airlines.csv"), {key}}, {"routes", file("openflights/routes.csv")}}, .nulls = {"\\N"}});
+    return Database(
+        {.tables = {{"airlines", file("openflights/airlines.csv"), {key}}, {"routes", file("openflights/routes.csv")}},
+         .nulls = {"\\N"}});
   }
 
   static Query by_country(const std::string& condition = "r.airline = a.iata") {
-    return Query::sql("SELECT a.country, count(*) AS routes FROM routes r JOIN airlines a ON " + condition + " GROUP BY 1");
+    return Query::sql("SELECT a.country, count(*) AS routes FROM routes r JOIN airlines a ON " + condition +
+                      " GROUP BY 1");
   }
 };
 
@@ -37,8 +41,9 @@ TEST_F(RealData, OpenFlightsHasItsConflicts) {
 TEST_F(RealData, OpenFlightsRoutesByCountry) {
   Database database = open_flights("iata");
   std::map<std::string, std::string> by_id;
-  const std::string id = database.conflicts().columns().at(2).name;
-  for (const Row& row : open_flights(id).query(by_country("r.airline_id = a." + id)).rows.all()) by_id[row[0].text] = row[1].text;
+
+  for (const Row& row : open_flights("id").query(by_country("r.airline = a.iata AND r.airline_id = a.id")).rows.all())
+    by_id[row[0].text] = row[1].text;
 
   std::map<std::string, std::string> lines;
   int certain = 0;
@@ -58,14 +63,20 @@ TEST_F(RealData, OpenFlightsRoutesByCountry) {
   EXPECT_EQ(lines["Germany"], "2909 3046 3969 2930");
   EXPECT_EQ(lines["Ireland"], "2760 2760 2760 2760");
 
-  const Row all = database.query(Query::sql("SELECT count(*) FROM routes r JOIN airlines a ON r.airline = a.iata"), {.compare = true}).rows.all().at(0);
+  const Row all =
+      database
+          .query(Query::sql("SELECT count(*) FROM routes r JOIN airlines a ON r.airline = a.iata"), {.compare = true})
+          .rows.all()
+          .at(0);
   EXPECT_EQ(all[0].text + " " + all[1].text + " " + all[2].text, "66811 66811 77369");
 }
 
 TEST_F(RealData, TheCodesBehindGermanyMakeUpItsRange) {
   int width = 0;
   for (const Conflict& conflict : open_flights("iata").why(by_country(), {.row = {{"country", "Germany"}}}).conflicts) {
-    const auto is_german = [](const Row& rival) { return std::ranges::count(rival, Value{Value::Kind::Text, "Germany"}) > 0; };
+    const auto is_german = [](const Row& rival) {
+      return std::ranges::count(rival, Value{Value::Kind::Text, "Germany"}) > 0;
+    };
     EXPECT_TRUE(std::ranges::any_of(conflict.rivals, is_german));
     EXPECT_FALSE(std::ranges::all_of(conflict.rivals, is_german));
     width += std::stoi(conflict.swing.text);
@@ -78,7 +89,8 @@ TEST_F(RealData, FlightClaims) {
   const Query times = Query::sql("SELECT flight, sched_dep_time FROM claims");
   EXPECT_EQ(database.query(times).rows.all().size(), 280U);
   EXPECT_EQ(database.query(times, {.certain_only = true}).rows.all().size(), 2U);
-  const Row late = database.query(Query::sql("SELECT count(*) AS n FROM claims WHERE act_dep_time LIKE '%p.m.'")).rows.all().at(0);
+  const Row late =
+      database.query(Query::sql("SELECT count(*) AS n FROM claims WHERE act_dep_time LIKE '%p.m.'")).rows.all().at(0);
   EXPECT_EQ(late[0].text + " " + late[1].text, "1 51");
 }
 

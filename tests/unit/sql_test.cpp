@@ -14,7 +14,9 @@ class Sql : public testing::Test {
   Settings settings() {
     write_file(folder_.path() / "t.csv", "k,v,Name,day\n1,10,a,2020-01-31\n1,20,b,2020-01-31\n2,5,a,2021-06-01\n");
     write_file(folder_.path() / "u.csv", "k,w\n1,1\n2,2\n2,4\n3,9\n");
-    return {.tables = {{"t", folder_.path() / "t.csv", {"k"}}, {"u", folder_.path() / "u.csv"}}, .threads = 1, .on_note = [this](const std::string& note) { notes_ += note + "\n"; }};
+    return {.tables = {{"t", folder_.path() / "t.csv", {"k"}}, {"u", folder_.path() / "u.csv"}},
+            .threads = 1,
+            .on_note = [this](const std::string& note) { notes_ += note + "\n"; }};
   }
 
   /// The header, then the lines in sorted order, each ended by a semicolon.
@@ -50,29 +52,69 @@ class Sql : public testing::Test {
 
 TEST_F(Sql, NamesResultColumns) {
   EXPECT_EQ(ask("SELECT COUNT(*), Sum(V) FROM T"), "count_low,count_high,sum_V_low,sum_V_high: 2 2 15 25 true true;");
-  EXPECT_EQ(ask("SELECT * EXCLUDE (day, name) FROM t JOIN u ON t.k = u.k WHERE w = 4"), "k,v,k_1,w: 2 5 2 4 true true;");
-  EXPECT_EQ(ask("SELECT * EXCLUDE (day, name) FROM t RIGHT JOIN u USING (k) WHERE w = 9"), "k,v,w: 3 NULL 9 true true;");
+  EXPECT_EQ(ask("SELECT * EXCLUDE (day, name) FROM t JOIN u ON t.k = u.k WHERE w = 4"),
+            "k,v,k_1,w: 2 5 2 4 true true;");
+  EXPECT_EQ(ask("SELECT * EXCLUDE (day, name) FROM t RIGHT JOIN u USING (k) WHERE w = 9"),
+            "k,v,w: 3 NULL 9 true true;");
   EXPECT_EQ(ask("SELECT k * 2 AS d, d + 1 AS e FROM t WHERE d > 2"), "d,e: 4 5 true true;");
-  EXPECT_EQ(ask("SELECT year(day) AS y, sum(v) AS v FROM t GROUP BY ALL HAVING v > 5"), "y,v_low,v_high: 2020 10 20 true true;");
+  EXPECT_EQ(ask("SELECT year(day) AS y, sum(v) AS v FROM t GROUP BY ALL HAVING v > 5"),
+            "y,v_low,v_high: 2020 10 20 true true;");
 }
 
 TEST_F(Sql, KeepsTheUsersTextAndTypes) {
   EXPECT_EQ(ask("SELECT 'a\n''b' AS \"x\"\"\ny\" FROM t"), "x\"\ny: a\n'b true true;");
-  EXPECT_EQ(ask("SELECT 0.1e0 + 0.2e0 AS f, 0.1 + 0.2 AS d, - -1 AS n FROM t"), "f,d,n: 0.30000000000000004 0.3 1 true true;");
-  EXPECT_EQ(ask("SELECT max(day + INTERVAL 1 HOUR) AS m FROM t"), "m_low,m_high: 2021-06-01T01:00:00 2021-06-01T01:00:00 true true;");
+  EXPECT_EQ(ask("SELECT 0.1e0 + 0.2e0 AS f, 0.1 + 0.2 AS d, - -1 AS n FROM t"),
+            "f,d,n: 0.30000000000000004 0.3 1 true true;");
+  EXPECT_EQ(ask("SELECT max(day + INTERVAL 1 HOUR) AS m FROM t"),
+            "m_low,m_high: 2021-06-01T01:00:00 2021-06-01T01:00:00 true true;");
   EXPECT_EQ(ask("SELECT position('b' IN name) AS p, trim(' x ') AS x FROM t WHERE k = 2"), "p,x: 0 x true true;");
 }
 
 TEST_F(Sql, RunsLambdasAndCollationsAsWritten) {
-  EXPECT_EQ(ask("SELECT list_transform([v], x -> x + k)[1] AS y FROM t"), "y: 11 false true; 21 false true; 7 true true;");
+  EXPECT_EQ(ask("SELECT list_transform([v], x -> x + k)[1] AS y FROM t"),
+            "y: 11 false true; 21 false true; 7 true true;");
   EXPECT_EQ(ask("SELECT count(*) AS n FROM t WHERE name COLLATE NOCASE = 'A'"), "n_low,n_high: 1 2 true true;");
 }
 
 TEST_F(Sql, RunsAnythingOverTablesWithoutKeys) {
-  EXPECT_EQ(ask("SELECT sum(v) AS s FROM t JOIN (SELECT k FROM u QUALIFY rank() OVER (ORDER BY w) = 1) USING (k)"), "s_low,s_high: 10 20 true true;");
-  EXPECT_EQ(ask("WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 10) SELECT count(*) AS c FROM t JOIN n ON i = v"), "c_low,c_high: 1 2 true true;");
-  EXPECT_EQ(ask("SELECT k, (SELECT median(w) FROM u WHERE u.k = t.k) AS m FROM t"), "k,m: 1 1 true true; 2 3 true true;");
-  EXPECT_EQ(ask("SELECT count(*) AS c FROM t, range(3) r(i), (VALUES (1), (2)) x(j) WHERE i = k AND j = k"), "c_low,c_high: 2 2 true true;");
+  EXPECT_EQ(ask("SELECT sum(v) AS s FROM t JOIN (SELECT k FROM u QUALIFY rank() OVER (ORDER BY w) = 1) USING (k)"),
+            "s_low,s_high: 10 20 true true;");
+  EXPECT_EQ(ask("WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 10) SELECT count(*) AS c "
+                "FROM t JOIN n ON i = v"),
+            "c_low,c_high: 1 2 true true;");
+  EXPECT_EQ(ask("SELECT k, (SELECT median(w) FROM u WHERE u.k = t.k) AS m FROM t"),
+            "k,m: 1 1 true true; 2 3 true true;");
+  EXPECT_EQ(ask("SELECT count(*) AS c FROM t, range(3) r(i), (VALUES (1), (2)) x(j) WHERE i = k AND j = k"),
+            "c_low,c_high: 2 2 true true;");
+}
+
+TEST_F(Sql, ResolvesNamesAsDuckDbDoes) {
+  EXPECT_EQ(ask("SELECT v // 10 AS v, v // 10 * 10 AS tens FROM t GROUP BY v // 10 HAVING v // 10 > 1"),
+            "v,tens: 2 20 false true;");
+  EXPECT_EQ(ask("SELECT upper(name) AS name FROM t GROUP BY upper(name) HAVING name = 'A'"), "name: A true true;");
+  EXPECT_EQ(ask("SELECT k FROM (SELECT k, v, count(*) AS n FROM t GROUP BY k, v) GROUP BY k"),
+            "k: 1 true true; 2 true true;");
+  EXPECT_EQ(ask("SELECT k, d FROM t, LATERAL (SELECT k * 2 AS d)"), "k,d: 1 2 true true; 2 4 true true;");
+  EXPECT_EQ(ask("WITH j AS (SELECT * FROM t JOIN u ON t.k = u.k) SELECT k, k_1 FROM j WHERE w = 4"),
+            "k,k_1: 2 2 true true;");
+  EXPECT_EQ(ask("SELECT count(*) AS n, (SELECT max(w) FROM u) AS m FROM t WHERE v > 99 GROUP BY ALL"),
+            "n_low,n_high,m: 0 0 9 true true;");
+  EXPECT_EQ(ask("SELECT k * 2 AS d FROM t WHERE EXISTS (WITH m AS (SELECT * FROM u WHERE u.k = t.k) SELECT 1 FROM m "
+                "WHERE w = d)"),
+            "d: 4 true true;");
+  EXPECT_EQ(ask("SELECT t.k FROM t UNION SELECT u.k FROM u ORDER BY t.k DESC LIMIT 1"), "k: 3 true true;");
+  EXPECT_EQ(ask("SELECT (SELECT w FROM u WHERE k = t.v - 9) AS w, count_if(v > 5) AS n FROM t WHERE v < 20 GROUP BY 1"),
+            "w,n_low,n_high: 1 0 1 false true; NULL 0 0 true true;");
+  EXPECT_EQ(ask("SELECT count(*) AS n FROM t WHERE strftime(day, '%m') = 1"), "n_low,n_high: 1 1 true true;");
+}
+
+TEST_F(Sql, NeverCallsARoundingExact) {
+  EXPECT_EQ(ask("SELECT floor(sum(57 * v) / sum(100 * k * k * v - 300 * (k - 1) * v) * 100) AS p FROM t"),
+            "p_low,p_high: 56 57 true false;");
+  EXPECT_EQ(ask("SELECT sum(9007199254740993) // 1 AS n FROM t WHERE k = 2"),
+            "n_low,n_high: 9007199254740993 9007199254740993 true true;");
+  EXPECT_EQ(ask("SELECT k FROM t GROUP BY k HAVING avg(v / 100) >= 0.2"), "k: 1 false false;");
+  EXPECT_EQ(ask("SELECT k FROM t GROUP BY k ORDER BY sum(v - 5) / sum(k - 2) DESC LIMIT 1"), "k: 2 true true;");
 }
 
 TEST_F(Sql, RefusesByNameAndPosition) {
@@ -92,6 +134,7 @@ TEST_F(Sql, RefusesByNameAndPosition) {
   refuses("SELECT v FROM t LIMIT 1", "--rows", "");
   refuses("SELECT (SELECT v FROM t) FROM u", "several rows", "(SELECT v");
   refuses("SELECT v AS _certain FROM t", "clash", "v AS");
+  refuses("SELECT DISTINCT sum(v) AS s FROM t GROUP BY k ORDER BY s LIMIT 1", "distinct values", "");
   refuses("SELECT w FROM u", "--key", "");
   refuses("DELETE FROM t", "only a SELECT", "DELETE");
 }
