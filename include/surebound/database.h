@@ -25,11 +25,15 @@ struct TableSummary {
   long long null_keys = 0;
   /// The columns in which the rivals of some conflict differ.
   std::vector<std::string> disagreeing;
+  /// Of a large table in an Answer: only the columns that the query reads were compared. If it reads only the key,
+  /// `keys` may count copies too.
+  bool partial = false;
 };
 
 struct Answer {
   Rows rows;
-  /// The keyed tables that the query reads.
+  /// The keyed tables that the query reads. Empty if certain rows were found without counting
+  /// conflicts.
   std::vector<TableSummary> tables;
 };
 

@@ -42,6 +42,8 @@ struct Shape {
 struct AtomData {
   bool clean = false;
   bool null_keys = false;
+  /// It is clean, but a key may have several rows, which the query cannot tell apart.
+  bool repeats_keys = false;
 };
 
 /// The first atoms are the join's, in order. `outputs` are its grouping expressions, and `values` the expressions that

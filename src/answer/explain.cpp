@@ -189,7 +189,7 @@ Explanation explain(Database& database, const Query& query, const QueryOptions& 
 Formula rewriting_of(Database& database, const Query& query) {
   const Explanation explanation = database.state().run([&] {
     if (query.language == Query::Language::Rule) return theory_of(parse_rules(query.text));
-    return theory_of(Session(database.state(), query.semiring).bind(query, false));
+    return theory_of(Session(database.state(), query.semiring).bind(query, {Marked::Extent::Not}));
   });
   if (!explanation.formula)
     throw Error(ErrorCode::Unsupported, "the query has no rewriting into L_K", explanation.formula_remark);

@@ -19,21 +19,20 @@ const QueryOptions& checked(const QueryOptions& options) {
   return options;
 }
 
-BoundQuery bound_query(Session& session, const Query& query, const QueryOptions& options) {
-  if (options.certain_only) session.skip_statistics();
-  return session.bind(query);
-}
-
 }  // namespace
 
-Prepared::Prepared(Database::State& state, const Query& asked, const QueryOptions& given)
+Prepared::Prepared(Database::State& state, const Query& asked, const QueryOptions& given, Marked marked)
     : options(checked(given)),
       session(state, semiring_of(asked)),
-      query(bound_query(session, asked, options)),
+      query(session.bind(asked, marked)),
       plan(plan_query(query, session.marks(),
                       {Switches::without(options.without), options.certain_only, options.compare})),
       runner(session.runner(plan.program)) {
   for (const std::string& note : plan.notes) session.control().note(note);
+}
+
+bool Prepared::lacks_marks() const {
+  return has_any(session.marks(), [](const auto& entry) { return entry.second.unmarked; });
 }
 
 void Prepared::store_lines() {
@@ -73,7 +72,7 @@ Answer Prepared::answer() {
   }
   Answer answer{Rows(std::move(source))};
   for (const TablePtr& table : query.tables) {
-    if (session.marks().contains(table.get())) answer.tables.push_back(session.summary(*table));
+    if (session.marks().contains(table.get()) && !lacks_marks()) answer.tables.push_back(session.summary(*table));
   }
   return answer;
 }

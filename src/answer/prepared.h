@@ -9,10 +9,12 @@ namespace surebound {
 
 struct Prepared {
   /// To be made inside Database::State::run.
-  Prepared(Database::State& state, const Query& asked, const QueryOptions& given);
+  Prepared(Database::State& state, const Query& asked, const QueryOptions& given, Marked marked = {});
   Prepared(const Prepared&) = delete;
   Prepared& operator=(const Prepared&) = delete;
 
+  /// Some table was left unmarked, as only the plan for certain rows allows.
+  bool lacks_marks() const;
   /// Computes Plan::lines into a table, and with it what the solver may read again.
   void store_lines();
   /// The number of stored lines that meet a condition.

@@ -95,8 +95,18 @@ void solve_and_explain(Prepared& prepared) {
 
 Answer Database::query(const Query& query, const QueryOptions& options) {
   return state_->run([&] {
-    Prepared prepared(*state_, query, options);
-    if (prepared.plan.always_exact && Switches::without(options.without).streaming) {
+    const Switches switches = Switches::without(options.without);
+    using enum Marked::Extent;
+    Marked marked{!switches.quiet_columns                         ? Whole
+                  : options.certain_only && switches.certain_only ? ForCertainRows
+                                                                  : ColumnsRead};
+    if (!switches.whole_marks) marked.from_rows = 0;
+    std::optional<Prepared> chosen(std::in_place, *state_, query, options, marked);
+    if (chosen->lacks_marks() && !(chosen->plan.grouping.children_first && chosen->plan.always_exact)) {
+      chosen.emplace(*state_, query, options, Marked{ColumnsRead, marked.from_rows});
+    }
+    Prepared& prepared = *chosen;
+    if (prepared.plan.always_exact && switches.streaming) {
       prepared.runner.store_kept(false);
       prepared.runner.reach(prepared.plan.lines);
     } else {

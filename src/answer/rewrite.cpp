@@ -15,7 +15,7 @@ Rewriting rewrite(Database& database, const Query& query, const std::string& dia
     const Dialect dialect = dialect_name.empty() ? database.state().attached.dialect() : dialect_named(dialect_name);
     Session session(database.state(), semiring_of(query));
     session.name_tables_for(dialect);
-    const BoundQuery bound = session.bind(query, false);
+    const BoundQuery bound = session.bind(query, {Marked::Extent::Not});
     Plan plan = plan_query(bound, {}, {Switches::without(options.without), options.certain_only, options.compare});
     for (const std::string& note : plan.notes) session.control().note(note);
     for (std::size_t i = 0; bound.semiring && traits_of(*bound.semiring).reversed() && i < plan.columns.size(); ++i) {

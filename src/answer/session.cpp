@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "query/bind.h"
+#include "query/usage.h"
 #include "semiring/all.h"
 #include "sql/translate.h"
 #include "syntax/build.h"
@@ -86,7 +87,10 @@ std::vector<StoredTablePtr> Session::stored_tables() const {
   return tables;
 }
 
-BoundQuery Session::bind(const Query& query, bool marked) {
+BoundQuery Session::bind(const Query& query, Marked marked) {
+  const bool marks = marked.extent != Marked::Extent::Not;
+  // On another engine, counting the conflicts can take longer than finding the certain rows.
+  counts_conflicts_ = marked.extent != Marked::Extent::ForCertainRows;
   const bool is_rule = query.language == Query::Language::Rule;
   const std::vector<Rule> rules = is_rule ? parse_rules(query.text) : std::vector<Rule>{};
   const Select select = is_rule ? Select{} : parse_sql(query.text, grammar_);
@@ -108,12 +112,15 @@ BoundQuery Session::bind(const Query& query, bool marked) {
                   "none of the query's tables has a key, so its bounds would only repeat the plain answer",
                   "say what should be unique with --key TABLE=COLUMN");
     }
-    if (marked && is_remote() && has_any(tables_, [](const auto& entry) { return !entry.second->attached; })) {
+    if (marks && is_remote() && has_any(tables_, [](const auto& entry) { return !entry.second->attached; })) {
       throw Error(ErrorCode::Unsupported,
                   concat("a query cannot read both files and tables in ", engine_name(state_.attached.dialect())),
                   "load the file into the database");
     }
-    if (again || (marked && mark())) continue;
+    if (again) continue;
+    marks_.clear();
+    if (marked.extent > Marked::Extent::Whole) mark_narrowly(bound, marked);
+    if (marks && mark()) continue;
     give_notes();
     for (const std::string& note : bound.notes) control().note(note);
     return bound;
@@ -172,13 +179,33 @@ void Session::check_weights(const Table& table) {
   }
 }
 
-bool Session::mark() {
+void Session::mark_narrowly(const BoundQuery& query, Marked marked) {
+  Usage usage = usage_of(query);
+  const bool filtered =
+      has_any(query.join.predicates, [](const Expr& predicate) { return atoms_in(predicate).size() == 1; });
   for (const auto& [name, stored] : tables_) {
+    const Table& table = *stored->table;
+    const bool kept_whole = stored->marks || (stored->attached ? is_remote() : !settings().cache.empty());
+    if (!table.keyed() || kept_whole || Marking(table, semiring_).weighted() ||
+        row_count(*connection_, *stored) < marked.from_rows)
+      continue;
+    const std::set<std::string>& columns = usage.columns[&table];
+    const bool unmarked =
+        marked.extent == Marked::Extent::ForCertainRows && !columns.empty() && query.aggregates.empty();
+    marks_[&table] = unmarked ? no_marks(*connection_, *stored, columns, !filtered)
+                              : narrow_marks(*connection_, *stored, columns, usage.counts_copies);
+  }
+}
+
+bool Session::mark() {
+  std::vector<StoredTablePtr> waiting = stored_tables();
+  std::erase_if(waiting, [&](const StoredTablePtr& stored) { return marks_.contains(stored->table.get()); });
+  for (const StoredTablePtr& stored : waiting) {
     if (!stored->marks && !stored->cached) check_weights(*stored->table);
     if (!stored->marks && stored->attached && stored->table->keyed() && (counts_conflicts_ || !is_remote()))
       state_.attached.mark(*stored, *connection_);
   }
-  if (state_.store.finish(stored_tables())) return true;
+  if (state_.store.finish(waiting)) return true;
   for (const auto& [name, stored] : tables_) {
     if (stored->marks) marks_[stored->table.get()] = *stored->marks;
   }
@@ -199,9 +226,9 @@ long long Session::count_null_keys(const Table& table) {
 void Session::give_notes() {
   for (const auto& [name, stored] : tables_) {
     for (const std::string& note : stored->notes) control().note(note);
-    const long long null_keys = stored->marks       ? stored->marks->stats.null_keys
-                                : counts_conflicts_ ? 0
-                                                    : count_null_keys(*stored->table);
+    const long long null_keys = marks_.contains(stored->table.get()) ? marks_.at(stored->table.get()).stats.null_keys
+                                : counts_conflicts_                  ? 0
+                                                                     : count_null_keys(*stored->table);
     if (null_keys == 0) continue;
     control().note(concat(in_quotes(stored->table->name), " has ", counted(null_keys, "row"),
                           " with NULL in the key; such rows conflict with nothing, and always stand"));
@@ -214,6 +241,7 @@ TableSummary Session::summary(const Table& table) {
                        stats.rows,      stats.rows - stats.null_keys - stats.repeated_rows + stats.repeated_keys,
                        stats.conflicts, stats.rivals,
                        stats.null_keys, stats.disagreeing};
+  summary.partial = marks_.at(&table).columns.has_value();
   if (has(summary.disagreeing, kWeight)) summary.disagreeing.pop_back();
   return summary;
 }

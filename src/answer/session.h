@@ -9,6 +9,15 @@
 
 namespace surebound {
 
+/// How far a query's tables are marked. Anything less than Whole serves its answer, and nothing else.
+struct Marked {
+  enum class Extent { Not, Whole, ColumnsRead, ForCertainRows };
+
+  Extent extent = Extent::Whole;
+  /// A smaller table is marked whole in any case, once for all queries.
+  long long from_rows = 100'000;
+};
+
 class Session : public Catalog {
  public:
   Session(Database::State& state, std::optional<Semiring> semiring);
@@ -19,10 +28,8 @@ class Session : public Catalog {
   /// For SQL that will run elsewhere: tables get their users' names, and nothing is assumed of their rows.
   void name_tables_for(Dialect dialect);
 
-  /// Leaves a remote table's conflicts uncounted, which can take longer than finding the certain rows.
-  void skip_statistics() { counts_conflicts_ = false; }
-  /// Parses and binds. With `marked`, the query's tables are then made ready as by `mark`.
-  BoundQuery bind(const Query& query, bool marked = true);
+  /// Parses and binds. The query's tables are then made ready as by `mark`.
+  BoundQuery bind(const Query& query, Marked marked);
   /// A table of which any column may be compared with another, so that all keep their spellings apart.
   TablePtr table_as_spelled(const std::string& name, Position position);
   /// Every table that the settings give a key, marked.
@@ -54,6 +61,7 @@ class Session : public Catalog {
   bool is_remote() const;
   long long count_null_keys(const Table& table);
   std::vector<StoredTablePtr> stored_tables() const;
+  void mark_narrowly(const BoundQuery& query, Marked marked);
 
   Database::State& state_;
   std::optional<Semiring> semiring_;

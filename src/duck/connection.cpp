@@ -14,8 +14,9 @@ Instance::Instance(std::shared_ptr<Control> control, int threads, const std::str
   };
   set("autoinstall_known_extensions", "false");
   set("autoload_known_extensions", "false");
-  // In 1.5.5 it can lose a column when a table is joined to itself several times, and stops with an internal error.
-  set("disabled_optimizers", "common_subplan");
+  // In 1.5.5 the first can lose a column of a table that is joined to itself several times, and stops with an internal
+  // error. The second pushes "marked OR unmarked" into a join, which drops no row and misleads the choice of its order.
+  set("disabled_optimizers", "common_subplan,cte_filter_pusher");
   set("temp_directory", (scratch() / "spill").string());
   if (threads < 0) throw Error(ErrorCode::Usage, concat("cannot use ", threads, " threads"));
   if (threads > 0) set("threads", std::to_string(threads));

@@ -110,7 +110,8 @@ StoredTablePtr Cache::find(const std::string& name, const StoredTable& wanted) {
   stored->cached = true;
   stored->leases = {attached_};
   if (table.keyed()) {
-    stored->marks = StoredMarks{.stats = facts.at("stats"), .whole = table.path};
+    stored->marks =
+        StoredMarks{.stats = facts.at("stats"), .facts = {catalog_, relation + "_rivals"}, .whole = table.path};
     table.path = {fresh_relation_name()};
     connection_.run(concat("CREATE VIEW ", table.path[0], " AS ", print(rows_as_loaded(table, catalog_, relation))));
     stored->leases.push_back(std::make_shared<Lease>(connection_.instance(), "DROP VIEW " + table.path[0]));
@@ -127,7 +128,7 @@ void Cache::write_entry(const std::string& catalog, const StoredTable& stored) {
   const std::string outdated = concat(" FROM ", catalog, ".entries WHERE identity = ", identity, " OR (name = ", name,
                                       " AND source <> ", source, ")");
   for (const Row& row : connection_.run("SELECT relation" + outdated).rows()) {
-    for (const char* ending : {"", "_copies"})
+    for (const char* ending : {"", "_rivals", "_copies"})
       connection_.run(concat("DROP TABLE IF EXISTS ", catalog, ".", quote_name(row[0].text + ending)));
   }
   connection_.run("DELETE" + outdated);
@@ -136,19 +137,20 @@ void Cache::write_entry(const std::string& catalog, const StoredTable& stored) {
   const std::string target = concat(catalog, ".", relation);
   const std::string all_rows = print(sql::select(sql::pass(table.fields), sql::table(table.path)));
   if (stored.marks) {
-    // Marked rows go last, so that the engine's statistics let each half of a plan skip the other's rows.
+    // Marked rows go last, so that all the others have no marks to read, and are kept apart as well.
     const Marking marking(table, stored.semiring);
     const Source facts = sql::table(stored.marks->facts);
     connection_.run(
         concat("CREATE TABLE ", target, " AS ", print(marking.other_rows(sql::table(stored.marks->keys), true))));
+    const std::string repeated = print(sql::select(sql::pass(marking.marked_fields()), facts));
+    connection_.run(concat("INSERT INTO ", target, " ", repeated, " ORDER BY ", kFact, " NULLS FIRST"));
     connection_.run(
-        concat("INSERT INTO ", target, " SELECT * FROM ", stored.marks->facts[0], " ORDER BY ", kFact, " NULLS FIRST"));
-    std::vector<std::string> key;
-    for (const Field& field : marking.key_fields()) key.push_back(quote_name(field.name));
+        concat("CREATE TABLE ", target, "_rivals AS ", repeated, " WHERE ", kFact, " IS NOT NULL ORDER BY ", kFact));
     if (!table.weight) {
-      connection_.run(concat("CREATE TABLE ", target, "_copies AS SELECT * FROM (", all_rows, ") SEMI JOIN ",
-                             stored.marks->keys[0], " USING (", join(key, ", "), ") EXCEPT ALL ",
-                             print(sql::select(sql::pass(table.fields), facts))));
+      connection_.run(concat("CREATE TABLE ", target,
+                             "_copies AS SELECT * EXCLUDE (__sb_copy) FROM (SELECT * EXCLUDE (", kBlock, ", ", kFact,
+                             ", ", kSize, ", ", kCopies, "), unnest(range(1, ", kCopies, ")) AS __sb_copy FROM ",
+                             stored.marks->facts[0], ")"));
     }
   } else {
     connection_.run(concat("CREATE TABLE ", target, " AS ", all_rows));

@@ -3,10 +3,43 @@
 #include <atomic>
 
 #include "base/text.h"
+#include "duck/seen_filter.h"
 #include "sql/print.h"
 #include "syntax/build.h"
 
 namespace surebound {
+
+namespace {
+
+std::vector<std::string> create_beside(duck::Connection& connection, StoredTable& stored, const Select& rows) {
+  const ProgressStep step(connection.control(), concat("finding the conflicts of ", printable(stored.table->name)));
+  const std::string name = fresh_relation_name();
+  connection.run(concat("CREATE TABLE ", name, " AS ", print(rows)));
+  stored.leases.push_back(std::make_shared<Lease>(connection.instance(), "DROP TABLE " + name));
+  return {name};
+}
+
+const std::vector<std::string>& repeated_keys_of(duck::Connection& connection, StoredTable& stored) {
+  if (stored.repeated_keys.empty()) {
+    const std::string seen = fresh_relation_name();
+    const duck::SeenFilter filter(connection, seen, row_count(connection, stored));
+    stored.repeated_keys =
+        create_beside(connection, stored, Marking(*stored.table, stored.semiring).suspect_keys(seen));
+  }
+  return stored.repeated_keys;
+}
+
+StoredMarks make_marks(duck::Connection& connection, StoredTable& stored,
+                       const std::optional<std::set<std::string>>& columns) {
+  const Marking marking(*stored.table, stored.semiring, columns);
+  StoredMarks marks{.keys = repeated_keys_of(connection, stored), .columns = columns};
+  marks.facts = create_beside(connection, stored, marking.repeated_facts(sql::table(marks.keys)));
+  marks.stats = marking.stats_from(
+      joined(stored.row_counts, connection.run(print(marking.stats(sql::table(marks.facts)))).rows()[0]));
+  return marks;
+}
+
+}  // namespace
 
 Lease::~Lease() {
   // By the C calls, which neither throw nor heed a cancellation. On a failure it goes with the instance.
@@ -21,20 +54,37 @@ std::string fresh_relation_name() {
 }
 
 void store_marks(duck::Connection& connection, StoredTable& stored) {
-  const ProgressStep step(connection.control(), concat("finding the conflicts of ", printable(stored.table->name)));
-  const Marking marking(*stored.table, stored.semiring);
-  const auto create = [&](const Select& rows) {
-    const std::string name = fresh_relation_name();
-    connection.run(concat("CREATE TABLE ", name, " AS ", print(rows)));
-    stored.leases.push_back(std::make_shared<Lease>(connection.instance(), "DROP TABLE " + name));
-    return std::vector{name};
-  };
-  StoredMarks marks;
-  marks.keys = create(marking.repeated_keys());
-  marks.facts = create(marking.repeated_facts(sql::table(marks.keys)));
-  marks.stats = marking.stats_from(
-      connection.run(print(marking.stats(sql::table(marks.keys), sql::table(marks.facts)))).rows()[0]);
-  stored.marks = std::move(marks);
+  stored.marks = make_marks(connection, stored, {});
+}
+
+long long row_count(duck::Connection& connection, StoredTable& stored) {
+  if (stored.row_counts.empty())
+    stored.row_counts = connection.run(print(Marking(*stored.table, stored.semiring).row_counts())).rows()[0];
+  return std::stoll(stored.row_counts[0].text);
+}
+
+StoredMarks no_marks(duck::Connection& connection, StoredTable& stored, const std::set<std::string>& columns,
+                     bool with_keys) {
+  const MarkStats worst{.rows = row_count(connection, stored),
+                        .null_keys = std::stoll(stored.row_counts[1].text),
+                        .repeated_keys = 1,
+                        .conflicts = 1,
+                        .disagreeing = {columns.begin(), columns.end()}};
+  return {.stats = worst,
+          .keys = with_keys ? repeated_keys_of(connection, stored) : stored.repeated_keys,
+          .columns = columns,
+          .unmarked = true};
+}
+
+StoredMarks narrow_marks(duck::Connection& connection, StoredTable& stored, const std::set<std::string>& columns,
+                         bool counts_copies) {
+  if (columns.empty() && !counts_copies) {
+    return {.stats = {row_count(connection, stored), std::stoll(stored.row_counts[1].text)},
+            .columns = columns,
+            .skipped = true};
+  }
+  if (!stored.narrow_marks.contains(columns)) stored.narrow_marks[columns] = make_marks(connection, stored, columns);
+  return stored.narrow_marks[columns];
 }
 
 }  // namespace surebound

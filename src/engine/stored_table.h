@@ -28,6 +28,11 @@ struct StoredTable {
   /// What the loader had to say.
   std::vector<std::string> notes;
   std::optional<StoredMarks> marks;
+  /// What its markings share: the result of Marking::row_counts, and the table of its repeated keys.
+  Row row_counts;
+  std::vector<std::string> repeated_keys;
+  /// Marks for queries that read only some columns, by those columns.
+  std::map<std::set<std::string>, StoredMarks> narrow_marks;
 
   /// The path or glob, and its `file_state` when it was read.
   std::string path;
@@ -51,5 +56,14 @@ std::string fresh_relation_name();
 
 /// Finds the conflicts of a keyed table, and stores its repeated keys and their facts beside it.
 void store_marks(duck::Connection& connection, StoredTable& stored);
+
+long long row_count(duck::Connection& connection, StoredTable& stored);
+/// No marks, for a plan of certain rows. `with_keys` finds the repeated keys, which pays unless a filter leaves few
+/// rows.
+StoredMarks no_marks(duck::Connection& connection, StoredTable& stored, const std::set<std::string>& columns,
+                     bool with_keys);
+/// Marks for a query that reads only these columns beside the key, which spares reading the rest of a wide table.
+StoredMarks narrow_marks(duck::Connection& connection, StoredTable& stored, const std::set<std::string>& columns,
+                         bool counts_copies);
 
 }  // namespace surebound

@@ -25,6 +25,23 @@ void append_number(NumberColumn& column, const duck::Chunk& chunk, std::size_t i
   }
 }
 
+void check_lineage_size(long long rows) {
+  if (rows <= limits::kLineageRows) return;
+  throw Error(ErrorCode::Limit, concat("the lineage has more than ", counted(limits::kLineageRows, "row")),
+              "narrow the query");
+}
+
+/// The children-first fold has avoided a join that may be far too large, so that is measured before it is grouped.
+void check_join_size(Runner& runner, const Joined& joined) {
+  std::vector<Expr> marked;
+  for (const Slot& slot : joined.slots) marked.push_back(sql::not_null(slot.fact));
+  Select rows =
+      sql::select({{sql::integer(1), "one"}}, joined.from, sql::all_of({joined.where, sql::any_of(std::move(marked))}));
+  rows.limit = limits::kLineageRows + 1;
+  check_lineage_size(std::stoll(
+      runner.rows(sql::select({{sql::count_rows(), "marked"}}, sql::subquery(std::move(rows), "joined")))[0][0].text));
+}
+
 class LineageFetcher {
  public:
   LineageFetcher(Runner& runner, const Plan& plan, const Expr& chosen) : runner_(runner), plan_(plan) {
@@ -41,6 +58,7 @@ class LineageFetcher {
     fetch_lines();
     if (result_.lines.empty()) return std::move(result_);
 
+    if (plan_.grouping.children_first) check_join_size(runner_, plan_.grouping.joined);
     const Lineage& lineage = plan_.grouping.lineage;
     std::vector<Expr> numbers;
     const auto add = [&](Expr number) {
@@ -173,10 +191,7 @@ class LineageFetcher {
     std::int64_t last_owner = 0;
     while (const auto chunk = result.next()) {
       runner_.connection().control().check();
-      if ((row_count_ += chunk->size()) > limits::kLineageRows) {
-        throw Error(ErrorCode::Limit, concat("the lineage has more than ", counted(limits::kLineageRows, "row")),
-                    "narrow the query");
-      }
+      check_lineage_size(row_count_ += chunk->size());
       for (std::size_t row = 0; row < chunk->size(); ++row) {
         const auto number = [&](std::size_t column) { return static_cast<std::int64_t>(chunk->integer(column, row)); };
         if (run == nullptr || number(0) != last_owner)

@@ -217,7 +217,7 @@ std::vector<Conjunctive> conjunctives_of(const BoundQuery& query) {
     names.push_back(shown != query.outputs.end() ? shown->alias : key.alias);
   }
   for (const Item& aggregate : query.aggregates) {
-    for (const Expr& value : aggregate.expr.args) extend(whole.values, factors_of(value));
+    extend(whole.values, factor_values({aggregate.expr}));
   }
   std::vector<FlatJoin> joins;
   flatten(whole, joins);

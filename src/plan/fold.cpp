@@ -18,6 +18,32 @@ std::vector<Item> across_items(const std::vector<Track>& tracks) {
   return items;
 }
 
+std::vector<Select> parts_of_one_table(Planner& planner, const Lineage& lineage, const std::vector<Track>& tracks) {
+  const auto& [clean, rivals] = *lineage.halves;
+  const Slot& slot = lineage.slots[0];
+  std::vector<Item> of_clean = sql::pass(lineage.keys);
+  std::vector<Item> of_facts = sql::pass(joined(lineage.keys, mark_columns(lineage.slots, 1)));
+  std::vector<Item> of_blocks;
+  std::vector<Item> of_groups;
+  for (Track track : tracks) {
+    const Type wide = track.start.type;
+    of_clean.push_back({lineage.reading(track.start, clean), track.name});
+    track.start = lineage.reading(track.start, rivals);
+    if (track.start.is_call("coalesce"))
+      track.start = sql::coalesce(track.start.args[0], sql::cast(sql::integer(0), track.start.args[0].type));
+    of_facts.push_back({track.start, track.name});
+    of_blocks.push_back({track.within(slot.size), track.name});
+    of_groups.push_back(
+        {sql::cast(track.adds() ? sql::aggregate("sum", track.column()) : track.across(), wide), track.name});
+  }
+  const Step facts = planner.program().add("by fact", sql::select(std::move(of_facts), rivals.source()));
+  Select blocks = grouped_by(lineage.keys, std::move(of_blocks), facts.source(), sql::boolean(true));
+  extend(blocks.group, {slot.block, slot.size});
+  const Step folded = planner.program().add("by block", std::move(blocks));
+  return {sql::select(std::move(of_clean), clean.source()),
+          grouped_by(lineage.keys, std::move(of_groups), folded.source(), sql::boolean(true))};
+}
+
 }  // namespace
 
 Select grouped_by(const std::vector<Field>& keys, std::vector<Item> aggregates, Source from, Expr where) {
@@ -26,10 +52,10 @@ Select grouped_by(const std::vector<Field>& keys, std::vector<Item> aggregates, 
   return result;
 }
 
-Expr Lineage::reading(const Expr& expr) const {
+Expr Lineage::reading(const Expr& expr, const Step& part) const {
   return substitute(expr, [&](const Expr& node) -> std::optional<Expr> {
     for (const Item& item : gathered) {
-      if (same(item.expr, node)) return step.column(item.alias);
+      if (same(item.expr, node)) return part.column(item.alias);
     }
     return {};
   });
@@ -83,15 +109,22 @@ Lineage lineage_of(Planner& planner, const Joined& joined, const std::vector<Ite
   std::vector<Item> rival_items = surebound::joined(keys, marks);
   for (std::size_t i = 0; i < marks.size(); ++i)
     unmarked.items.insert(unmarked.items.begin() + keys.size() + i, {sql::null(Type::bigint()), marks[i].alias});
-  for (const Item& item : lineage.gathered) rival_items.push_back({over_one_row(item.expr), item.alias});
-  lineage.step = planner.program().add(
-      "lineage",
-      sql::union_all({std::move(unmarked), sql::select(std::move(rival_items), joined.halves->second, joined.where)}),
-      Cte::Hint::Inline);
+  for (const auto& [aggregate, name] : lineage.gathered)
+    rival_items.push_back({aggregate.name == "sum" ? aggregate.args[0] : over_one_row(aggregate), name});
+  Program& program = planner.program();
+  const Step clean = program.add("clean lineage", std::move(unmarked));
+  const Step rivals =
+      program.add("rival lineage", sql::select(std::move(rival_items), joined.halves->second, joined.where));
+  Select widened = all_of_step(rivals);
+  for (std::size_t i = 0; i < widened.items.size(); ++i)
+    widened.items[i].expr = sql::cast(widened.items[i].expr, clean.fields[i].type);
+  lineage.step = program.add("lineage", sql::union_all({all_of_step(clean), std::move(widened)}));
+  lineage.halves.emplace(clean, rivals);
   return lineage;
 }
 
 std::vector<Select> fold_parts(Planner& planner, const Lineage& lineage, const std::vector<Track>& tracks) {
+  if (lineage.halves) return parts_of_one_table(planner, lineage, tracks);
   std::vector<Item> starts;
   for (const Track& track : tracks) starts.push_back({lineage.reading(track.start), track.name});
   const std::size_t count = lineage.slots.size();

@@ -14,9 +14,13 @@ struct Lineage {
   std::vector<Slot> slots;
   /// Each aggregate over the joined rows, and its column.
   std::vector<Item> gathered;
+  /// Of one table: the unmarked and the marked part of `step`. In the second, each sum is still its one row's value, of
+  /// its own narrower type, which is quicker to compare.
+  std::optional<std::pair<Step, Step>> halves;
 
   /// The expression with its aggregates replaced by their columns.
-  Expr reading(const Expr& expr) const;
+  Expr reading(const Expr& expr) const { return reading(expr, step); }
+  Expr reading(const Expr& expr, const Step& part) const;
 };
 
 /// Gathers every aggregate in `needed`.

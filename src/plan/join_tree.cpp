@@ -1,5 +1,7 @@
 #include "plan/join_tree.h"
 
+#include <map>
+
 #include "analysis/shape.h"
 #include "syntax/build.h"
 
@@ -32,6 +34,14 @@ std::vector<Node> take_component(std::vector<Node>& nodes, const std::set<std::s
   std::vector<Node> component(nodes.begin(), rest);
   nodes.erase(nodes.begin(), rest);
   return component;
+}
+
+std::vector<const Node*> by_depth(const JoinTree& tree) {
+  std::vector<const Node*> nodes = {&tree.root};
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    for (const Node& child : nodes[i]->children) nodes.push_back(&child);
+  }
+  return nodes;
 }
 
 Node subtree(std::vector<Node> nodes, std::set<std::size_t> bound) {
@@ -96,14 +106,45 @@ std::optional<JoinTree> join_tree(const Join& join, const std::vector<std::size_
   return JoinTree{subtree(std::move(connected), {})};
 }
 
-bool is_key_join(const Join& join, const Node& node) {
-  const TablePtr& table = join.atoms[node.atom].table;
-  return table && table->keyed() && !has_any(table->key, [&](std::size_t field) {
-           return !has_any(node.links, [&](const auto& link) {
-             return node.exported.contains(link.first) && link.second.kind == Expr::Kind::Column &&
-                    link.second.name == table->fields[field].name;
+bool covers_key(const Join& join, const Node& node, const std::set<std::size_t>& links,
+                const std::vector<Expr>& others) {
+  const Atom& atom = join.atoms[node.atom];
+  std::vector<Expr> known = others;
+  for (const auto& [link, value] : node.links) {
+    if (links.contains(link)) known.push_back(value);
+  }
+  return atom.table && atom.table->keyed() && !has_any(atom.table->key, [&](std::size_t field) {
+           return !has_any(known, [&](const Expr& value) {
+             return same(value, sql::column(atom.alias, atom.table->fields[field].name));
            });
          });
+}
+
+std::optional<std::size_t> finest_atom(const Join& join, const JoinTree& tree) {
+  const std::vector<const Node*> nodes = by_depth(tree);
+  for (const Node* start : nodes) {
+    std::set<const Node*> reached = {start};
+    std::set<std::size_t> links = links_of(*start);
+    for (std::size_t before = 0; before != reached.size();) {
+      before = reached.size();
+      for (const Node* node : nodes) {
+        if (covers_key(join, *node, links) && reached.insert(node).second) links.merge(links_of(*node));
+      }
+    }
+    if (reached.size() == nodes.size()) return start->atom;
+  }
+  return {};
+}
+
+Expr nearest_equal(const JoinTree& tree, const Expr& value) {
+  std::map<std::size_t, Expr> nearest;
+  for (const Node* node : by_depth(tree)) {
+    for (const auto& [link, own] : node->links) {
+      const Expr& first = nearest.emplace(link, own).first->second;
+      if (same(own, value)) return first.type == value.type ? first : value;
+    }
+  }
+  return value;
 }
 
 }  // namespace surebound

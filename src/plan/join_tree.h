@@ -25,7 +25,14 @@ struct JoinTree {
 /// together without it. Nothing if the join has a left join, a cross product, or another condition between two atoms.
 std::optional<JoinTree> join_tree(const Join& join, const std::vector<std::size_t>& order);
 
-/// Whether the links that a node exports include its table's whole key.
-bool is_key_join(const Join& join, const JoinTree::Node& node);
+/// Whether the table's whole key is among the node's values of `links`, or among `others`.
+bool covers_key(const Join& join, const JoinTree::Node& node, const std::set<std::size_t>& links,
+                const std::vector<Expr>& others = {});
+
+/// The atom, if any, from which all others are reached by key joins. The join then has about as many rows as it.
+std::optional<std::size_t> finest_atom(const Join& join, const JoinTree& tree);
+
+/// The value itself, or one of the same type that the join makes equal to it and that stands nearer the root.
+Expr nearest_equal(const JoinTree& tree, const Expr& value);
 
 }  // namespace surebound

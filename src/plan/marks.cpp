@@ -7,6 +7,8 @@
 namespace surebound {
 namespace {
 
+Expr count_where(Expr condition) { return sql::aggregate("count", sql::when(std::move(condition), sql::integer(1))); }
+
 Expr infinity() { return sql::literal("Infinity", Type::real()); }
 
 Source aliased(Source source, const std::string& alias) {
@@ -30,8 +32,11 @@ Expr Marking::weight() const {
 }
 
 std::vector<Field> Marking::fact_fields() const {
-  std::vector<Field> fields = table_.fields;
-  if (table_.weight) fields.erase(fields.begin() + *table_.weight);
+  std::vector<Field> fields;
+  for (std::size_t i = 0; i < table_.fields.size(); ++i) {
+    if (i != table_.weight && (!columns_ || table_.in_key(i) || columns_->contains(table_.fields[i].name)))
+      fields.push_back(table_.fields[i]);
+  }
   if (weighted()) fields.push_back({kWeight, weight().type});
   return fields;
 }
@@ -65,12 +70,19 @@ Select Marking::rows() const {
 
 Select Marking::repeated_keys() const {
   Select keys = rows();
-  keys.items = joined(sql::pass(key_fields()), {{sql::count_rows(), kSize}});
+  keys.items = sql::pass(key_fields());
   keys.group = sql::columns(key_fields());
   std::vector<Expr> conditions = {keys.where.value_or(sql::boolean(true))};
   for (const Expr& column : keys.group) conditions.push_back(sql::not_null(column));
   keys.where = sql::all_of(std::move(conditions));
   keys.having = sql::compare(sql::count_rows(), ">", sql::integer(1));
+  return keys;
+}
+
+Select Marking::suspect_keys(const std::string& seen) const {
+  Select keys = repeated_keys();
+  keys.having.reset();
+  keys.where = sql::all_of({*keys.where, sql::call(seen, {sql::call("hash", keys.group)}, Type::boolean())});
   return keys;
 }
 
@@ -89,30 +101,28 @@ Select Marking::repeated_facts(const Source& keys) const {
     facts.group.pop_back();
   }
 
+  facts.items.push_back({sql::count_rows(), kCopies});
+  const std::vector<Item> copies = sql::pass({{kCopies, Type::bigint()}});
+
   std::vector<Order> by_key;
   for (const Expr& column : sql::columns(key_fields())) by_key.push_back({column});
   std::vector<Order> by_value = by_key;
-  for (std::size_t i = 0; i < table_.fields.size(); ++i) {
-    if (i != table_.weight && !table_.in_key(i))
-      by_value.push_back({sql::column("", table_.fields[i].name, table_.fields[i].type)});
+  for (const Expr& column : sql::columns(fact_fields())) {
+    if (column.name != kWeight && find_field(key_fields(), column.name) < 0) by_value.push_back({column});
   }
-  // On a cluster, blocks are hashed into buckets, each of which numbers its own facts within a range of its own.
-  const auto number = [&](const char* function, const std::vector<Order>& order) {
-    if (!table_.spread) return sql::window(function, {}, {}, order);
-    const Expr bucket = sql::call("bucket of", sql::columns(key_fields()), Type::bigint());
-    const Expr start = sql::call("*", {bucket, sql::integer(1LL << 32U)}, Type::bigint());
-    return sql::call("+", {start, sql::window(function, {}, {bucket}, order)}, Type::bigint());
-  };
-  std::vector<Expr> block = sql::columns(key_fields());
-  if (table_.spread) block.insert(block.begin(), sql::call("bucket of", block, Type::bigint()));
-  const Select numbered = sql::select(joined(sql::pass(fact_fields()), {{number("rank", by_key), kBlock},
-                                                                        {number("row_number", by_value), kFact},
-                                                                        {sql::window("count", {}, block), kSize}}),
-                                      sql::subquery(std::move(facts), "facts"));
+  // A running count includes the rows that tie, so the block's size needs no sort of its own.
+  const Expr first = sql::window("rank", {}, {}, by_key);
+  const Expr size =
+      sql::call("-", {sql::call("+", {sql::window("count", {}, {}, by_key), sql::integer(1)}, Type::bigint()), first},
+                Type::bigint());
+  const std::vector<Item> marks = {
+      {first, kBlock}, {sql::window("row_number", {}, {}, by_value), kFact}, {size, kSize}};
+  const Select numbered =
+      sql::select(joined(joined(sql::pass(fact_fields()), marks), copies), sql::subquery(std::move(facts), "facts"));
   std::vector<Item> items = sql::pass(fact_fields());
   const Expr conflict = sql::compare(sql::column("", kSize, Type::bigint()), ">", sql::integer(1));
   for (const Item& mark : sql::pass(mark_fields())) items.push_back({sql::when(conflict, mark.expr), mark.alias});
-  return sql::select(std::move(items), sql::subquery(numbered, "numbered"));
+  return sql::select(joined(std::move(items), copies), sql::subquery(numbered, "numbered"));
 }
 
 Select Marking::other_rows(const std::optional<Source>& keys, bool anti_join) const {
@@ -128,33 +138,32 @@ Select Marking::other_rows(const std::optional<Source>& keys, bool anti_join) co
   return result;
 }
 
-Select Marking::stats(const Source& keys, const Source& facts) const {
-  const auto count_where = [](Expr condition) {
-    return sql::aggregate("count", sql::when(std::move(condition), sql::integer(1)));
-  };
-  const auto mark = [](const char* table, const char* name) { return sql::column(table, name, Type::bigint()); };
+Select Marking::row_counts() const {
   std::vector<Expr> nulls;
   for (const Expr& column : sql::columns(key_fields())) nulls.push_back(sql::is_null(column));
   Select all = rows();
   all.items = {{sql::count_rows(), "all_rows"}, {count_where(sql::any_of(std::move(nulls))), "null_keys"}};
-  const Select repeated =
-      sql::select({{sql::count_rows(), "repeated_keys"},
-                   {sql::cast(sql::aggregate("sum", mark("", kSize)), Type::bigint()), "repeated_rows"}},
-                  keys);
+  return all;
+}
+
+Select Marking::stats(const Source& facts) const {
+  const auto mark = [](const char* table, const char* name) { return sql::column(table, name, Type::bigint()); };
+  const Expr first = sql::equal(mark("f", kFact), mark("f", kBlock));
   // Each rival is compared with the first of its block.
-  Select rivals = sql::select({{count_where(sql::equal(mark("f", kFact), mark("f", kBlock))), "conflicts"},
-                               {sql::count_rows(), "rivals"},
+  Select counts = sql::select({{count_where(sql::any_of({sql::is_null(mark("f", kFact)), first})), "repeated_keys"},
+                               {sql::cast(sql::aggregate("sum", mark("f", kCopies)), Type::bigint()), "repeated_rows"},
+                               {count_where(first), "conflicts"},
+                               {sql::aggregate("count", mark("f", kFact)), "rivals"},
                                {sql::aggregate("max", mark("f", kSize)), "largest"}},
-                              sql::join(aliased(facts, "f"), Source::Join::Inner, aliased(facts, "g"),
+                              sql::join(aliased(facts, "f"), Source::Join::Left, aliased(facts, "g"),
                                         sql::equal(mark("f", kBlock), mark("g", kFact))));
   for (const Field& field : fact_fields()) {
-    const Expr differs = sql::negate(
-        sql::not_distinct(sql::column("f", field.name, field.type), sql::column("g", field.name, field.type)));
-    rivals.items.push_back({count_where(differs), concat("differing_", rivals.items.size())});
+    const Expr agrees =
+        sql::not_distinct(sql::column("f", field.name, field.type), sql::column("g", field.name, field.type));
+    counts.items.push_back({count_where(sql::all_of({sql::not_null(mark("f", kFact)), sql::negate(agrees)})),
+                            concat("differing_", counts.items.size())});
   }
-  const std::vector<Item> items = sql::pass(sql::fields_of(joined(joined(all.items, repeated.items), rivals.items)));
-  const Source both = sql::join(sql::subquery(all, "a"), Source::Join::Inner, sql::subquery(repeated, "b"), {});
-  return sql::select(items, sql::join(both, Source::Join::Inner, sql::subquery(rivals, "c"), {}));
+  return counts;
 }
 
 MarkStats Marking::stats_from(const Row& row) const {

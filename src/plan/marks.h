@@ -4,6 +4,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 
 #include "query/table.h"
 #include "surebound/query.h"
@@ -16,12 +17,13 @@ constexpr const char* kFact = "__sb_fact";
 constexpr const char* kSize = "__sb_size";
 /// A fact's annotation: the ⊕ of the weights of its copies.
 constexpr const char* kWeight = "__sb_weight";
+constexpr const char* kCopies = "__sb_copies";
 
 /// What marking found out about a table.
 struct MarkStats {
   long long rows = 0;
   long long null_keys = 0;
-  /// The keys that several rows have, be they copies or rivals, and those rows.
+  /// The keys that may have several rows, be they copies or rivals, and their rows.
   long long repeated_keys = 0;
   long long repeated_rows = 0;
   long long conflicts = 0;
@@ -37,8 +39,15 @@ struct StoredMarks {
   /// What Marking::repeated_keys and Marking::repeated_facts gave.
   std::vector<std::string> keys;
   std::vector<std::string> facts;
-  /// In place of those two: all facts with their marks, the unmarked ones first.
+  /// In place of `keys`: all facts with their marks, the unmarked ones first. `facts` then has only the marked ones.
   std::vector<std::string> whole;
+  /// If set, the facts have only these columns beside the key.
+  std::optional<std::set<std::string>> columns;
+  /// Repeated keys were not looked for, as the query reads only the key and counts no copies.
+  bool skipped = false;
+  /// Nothing is marked, and `stats` assumes the worst. Only a plan for certain rows can do with that: it compares the
+  /// rows of a key that pass with all the rows that it has. `keys` may be empty.
+  bool unmarked = false;
 };
 
 /// A keyed table that is not in it has its marks computed by the plan.
@@ -47,7 +56,9 @@ using MarkMap = std::map<const Table*, StoredMarks>;
 /// The statements that mark one table.
 class Marking {
  public:
-  Marking(const Table& table, std::optional<Semiring> semiring) : table_(table), semiring_(semiring) {}
+  /// With `columns`, rows that agree in them and in the key are one fact. Weights rule that out.
+  Marking(const Table& table, std::optional<Semiring> semiring, std::optional<std::set<std::string>> columns = {})
+      : table_(table), semiring_(semiring), columns_(std::move(columns)) {}
 
   /// Whether facts carry kWeight.
   bool weighted() const { return table_.weight || (semiring_ == Semiring::Bag && table_.keyed()); }
@@ -59,14 +70,20 @@ class Marking {
 
   /// The rows whose weight is not the zero, as `fact_fields`.
   Select rows() const;
-  /// The keys without NULL that several rows have, each with the number of its rows as kSize.
+  /// The keys without NULL that several rows have.
   Select repeated_keys() const;
-  /// The distinct facts of the repeated keys, as `marked_fields`. A fact that merely had copies is unmarked.
+  /// Those and a few more, which does no harm. `seen` names a function that is true of each hash that it has had
+  /// before.
+  Select suspect_keys(const std::string& seen) const;
+  /// The distinct facts of the repeated keys, as `marked_fields` and kCopies. A fact that merely had copies is
+  /// unmarked.
   Select repeated_facts(const Source& keys) const;
   /// All other rows, as `marked_fields`. ANTI JOIN is faster than NOT EXISTS, where the engine has it.
   Select other_rows(const std::optional<Source>& keys, bool anti_join) const;
-  /// One row, which `stats_from` reads.
-  Select stats(const Source& keys, const Source& facts) const;
+  /// One row: the number of rows, and of those with NULL in the key.
+  Select row_counts() const;
+  /// One row, which `stats_from` reads after that of `row_counts`.
+  Select stats(const Source& facts) const;
   MarkStats stats_from(const Row& row) const;
   /// The rows whose weight is NULL or out of range: the weight, then the key or else the first column.
   Select bad_weights() const;
@@ -77,6 +94,7 @@ class Marking {
 
   const Table& table_;
   std::optional<Semiring> semiring_;
+  std::optional<std::set<std::string>> columns_;
 };
 
 std::vector<Field> mark_fields();

@@ -76,6 +76,7 @@ class Planner {
   AtomData data_of(const Atom& atom, const std::vector<Expr>& read) const;
   /// The atom's annotation, if it has one.
   std::optional<Expr> weight_of(const Atom& atom);
+  const StoredMarks* marks_of(const Table& table) const;
   const MarkStats* stats_of(const Table& table) const;
   /// Whether the plan would have to compute the table's marks itself.
   bool lacks_marks(const Table& table) const;

@@ -164,7 +164,7 @@ Planner::Marked Planner::grouped(const Relation& relation) {
     return result;
   }
 
-  program_.keep(grouping.lineage.step, Program::Keep::ForSolver);
+  if (!grouping.lineage.halves) program_.keep(grouping.lineage.step, Program::Keep::ForSolver);
   program_.keep(grouping.folded, Program::Keep::ForSolver);
   std::vector<Order> by_keys;
   std::vector<Expr> same_keys;

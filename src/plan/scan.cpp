@@ -4,9 +4,13 @@
 
 namespace surebound {
 
-const MarkStats* Planner::stats_of(const Table& table) const {
+const StoredMarks* Planner::marks_of(const Table& table) const {
   const auto found = marks_.find(&table);
-  return found != marks_.end() ? &found->second.stats : nullptr;
+  return found != marks_.end() ? &found->second : nullptr;
+}
+
+const MarkStats* Planner::stats_of(const Table& table) const {
+  return marks_of(table) != nullptr ? &marks_of(table)->stats : nullptr;
 }
 
 bool Planner::lacks_marks(const Table& table) const {
@@ -24,7 +28,7 @@ std::size_t Planner::source_of(const TablePtr& table) {
 }
 
 AtomData Planner::data_of(const Atom& atom, const std::vector<Expr>& read) const {
-  if (!atom.table || !atom.table->keyed() || trusting_) return {.clean = true};
+  if (!atom.table || !atom.table->keyed() || trusting_) return {.clean = true, .repeats_keys = true};
   const Table& table = *atom.table;
   const MarkStats* stats = stats_of(table);
   const auto disagrees = [&](const std::string& column) {
@@ -38,7 +42,7 @@ AtomData Planner::data_of(const Atom& atom, const std::vector<Expr>& read) const
            });
   }
   return {(stats != nullptr && stats->conflicts == 0) || (!seen && switches_.quiet_columns),
-          stats == nullptr || stats->null_keys > 0};
+          stats == nullptr || stats->null_keys > 0, stats != nullptr && marks_.at(&table).skipped};
 }
 
 std::optional<Expr> Planner::weight_of(const Atom& atom) {
@@ -53,13 +57,20 @@ std::optional<Expr> Planner::weight_of(const Atom& atom) {
 }
 
 Step Planner::scan_step(const TablePtr& table, Part part) {
-  const Marking marking(*table, semiring_);
+  const auto stored = marks_.find(table.get());
+  const Marking marking(*table, semiring_,
+                        stored != marks_.end() && !trusting_ ? stored->second.columns : std::nullopt);
   const Cte::Hint hint = switches_.pushdown ? Cte::Hint::Inline : Cte::Hint::Once;
   if (!table->keyed() || trusting_) return program_.add(table->name + " rows", marking.rows(), hint);
 
+  // A filter that drops nothing would still make the engine expect fewer rows.
+  const bool is_cached = stored != marks_.end() && !stored->second.whole.empty();
+  const bool unfiltered =
+      part == Part::All ||
+      (part == Part::Marked ? is_cached : stored != marks_.end() && stored->second.stats.conflicts == 0);
   const Expr fact = sql::column("", kFact, Type::bigint());
   const Expr first = sql::any_of({sql::is_null(fact), sql::equal(fact, sql::column("", kBlock, Type::bigint()))});
-  const Expr wanted = part == Part::All         ? sql::boolean(true)
+  const Expr wanted = unfiltered                ? sql::boolean(true)
                       : part == Part::OneOfEach ? first
                       : part == Part::Marked    ? sql::not_null(fact)
                                                 : sql::is_null(fact);
@@ -67,12 +78,12 @@ Step Planner::scan_step(const TablePtr& table, Part part) {
                                           : part == Part::OneOfEach ? " keys once"
                                           : part == Part::Marked    ? " rivals"
                                                                     : " clean");
-  const auto stored = marks_.find(table.get());
   const auto filtered = [&](const Source& source) {
     return sql::select(sql::pass(marking.marked_fields()), source, wanted);
   };
-  if (stored != marks_.end() && !stored->second.whole.empty())
-    return program_.add(name, filtered(sql::table(stored->second.whole)), hint);
+  if (is_cached)
+    return program_.add(name, filtered(sql::table(part == Part::Marked ? stored->second.facts : stored->second.whole)),
+                        hint);
   if (stored != marks_.end() && stored->second.stats.repeated_keys == 0 && part != Part::Marked)
     return program_.add(name, marking.other_rows({}, true), hint);
 

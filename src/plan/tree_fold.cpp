@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "plan/join_tree.h"
+#include "plan/whole_blocks.h"
 #include "syntax/build.h"
 
 namespace surebound {
@@ -12,12 +13,14 @@ constexpr long long kCrowdedBlock = 16;
 
 std::string link_name(std::size_t link) { return concat("__sb_link_", link + 1); }
 
-bool may_blow_up(const Planner& planner, const Join& join, const Joined& joined, const JoinTree::Node& node) {
-  return has_any(node.children, [&](const JoinTree::Node& child) {
-    if (!is_key_join(join, child) || may_blow_up(planner, join, joined, child)) return true;
-    const MarkStats* stats = planner.stats_of(*join.atoms[child.atom].table);
-    return !joined.data[child.atom].clean && stats != nullptr && stats->largest_block >= kCrowdedBlock;
-  });
+bool may_blow_up(const Planner& planner, const Join& join, const Joined& joined, const JoinTree& tree) {
+  const std::optional<std::size_t> finest = finest_atom(join, tree);
+  for (std::size_t atom = 0; finest && atom < join.atoms.size(); ++atom) {
+    const MarkStats* stats =
+        atom == finest || joined.data[atom].clean ? nullptr : planner.stats_of(*join.atoms[atom].table);
+    if (stats != nullptr && stats->largest_block >= kCrowdedBlock) return true;
+  }
+  return !finest;
 }
 
 Expr times(const Expr& value, const Expr& count) {
@@ -38,7 +41,14 @@ class TreeFolder {
   /// Without tracks, only the rows that are certain are kept.
   TreeFolder(Planner& planner, const Join& join, const Joined& joined, const std::vector<Item>& keys,
              std::vector<Track> tracks)
-      : planner_(planner), join_(join), joined_(joined), keys_(keys), tracks_(std::move(tracks)) {
+      : planner_(planner),
+        join_(join),
+        joined_(joined),
+        tree_(*join_tree(join, joined.order)),
+        keys_(keys),
+        tracks_(std::move(tracks)) {
+    // A child that need not pass a key up may have only to be there.
+    for (Item& key : keys_) key.expr = nearest_equal(tree_, key.expr);
     const Expr one = sql::cast(sql::integer(1), Type::hugeint());
     const auto wanted = [&](bool sums) {
       return has_any(tracks_, [&](const Track& track) {
@@ -55,7 +65,18 @@ class TreeFolder {
     std::vector<Select> parts;
     std::vector<Field> by;
     std::vector<Track> tracks;
+    /// No two rows agree in `by`, so that there is nothing to add up.
+    bool distinct = false;
+
+    Select merged() { return distinct ? sql::union_all(std::move(parts)) : combined(std::move(parts), by, tracks); }
   };
+
+  Folded fold() { return fold(tree_.root, true); }
+
+  /// The question is yes or no, and the first row without a conflict settles it.
+  bool one_row_will_do() const {
+    return tracks_.empty() && !has_any(keys_, [](const Item& key) { return !atoms_in(key.expr).empty(); });
+  }
 
   Folded fold(const JoinTree::Node& node, bool is_root) {
     const Atom& atom = join_.atoms[node.atom];
@@ -74,6 +95,12 @@ class TreeFolder {
       if (reached.contains(key.alias)) items.push_back({reached.at(key.alias), key.alias});
     }
     result.by = sql::fields_of(items);
+    // A key has one row or one block. Rows with a NULL in it may repeat, but join nothing.
+    const AtomData& data = joined_.data[node.atom];
+    std::vector<Expr> shown;
+    for (const Item& item : data.null_keys ? std::vector<Item>{} : items) shown.push_back(item.expr);
+    const bool unmarked = tracks_.empty() && atom.table && planner_.lacks_marks(*atom.table);
+    result.distinct = !data.repeats_keys && !(unmarked && data.clean) && covers_key(join_, node, node.exported, shown);
     for (Track track : joined(tracks_, is_root ? std::vector<Track>{} : shared_)) {
       const std::optional<Expr> value = row_value(track, atom, is_root, children);
       if (!value) continue;
@@ -83,34 +110,29 @@ class TreeFolder {
     }
 
     const auto rows = [&](Planner::Part part, std::vector<Item> with) {
-      Source from = without_marks(node) ? unmarked_rows(atom)
-                    : atom.table        ? planner_.scan(atom.table, part, atom.alias)
-                                        : planner_.relation(atom.relation).step.source(atom.alias);
-      std::vector<Expr> filters = node.filters;
+      Source from = unmarked     ? unmarked_rows(planner_, atom)
+                    : atom.table ? planner_.scan(atom.table, part, atom.alias)
+                                 : planner_.relation(atom.relation).step.source(atom.alias);
       for (const Child& child : children) {
-        if (child.only_tests) {
-          filters.push_back(sql::exists(sql::select({{sql::integer(1), "one"}}, child.step.source(), child.on)));
-        } else {
-          from = sql::join(std::move(from), Source::Join::Inner, child.step.source(), child.on);
-        }
+        from = sql::join(std::move(from), child.only_tests ? Source::Join::Semi : Source::Join::Inner,
+                         child.step.source(), child.on);
       }
-      return sql::select(std::move(with), std::move(from), sql::all_of(std::move(filters)));
+      return sql::select(std::move(with), std::move(from), sql::all_of(node.filters));
     };
     if (joined_.data[node.atom].clean) {
       result.parts = {rows(Planner::Part::OneOfEach, items)};
       return result;
     }
-    if (without_marks(node)) {
-      const std::vector<Item> keyed = joined(items, block_items(atom));
-      const bool narrows = !children.empty() || !node.filters.empty();
-      result.parts = whole_blocks(atom, result.by, rows(Planner::Part::All, keyed), narrows);
+    if (unmarked) {
+      result.parts = whole_blocks(planner_, atom, rows(Planner::Part::All, items));
       return result;
     }
     const std::vector<Item> marked = joined(items, sql::pass(mark_fields(), atom.alias));
     const Expr fact = sql::column("", kFact, Type::bigint());
     const bool apart = children.empty() && planner_.switches().clean_apart;
     const Step all = planner_.program().add(atom.label + (apart ? " rivals" : " joined"),
-                                            rows(apart ? Planner::Part::Marked : Planner::Part::All, marked));
+                                            rows(apart ? Planner::Part::Marked : Planner::Part::All, marked),
+                                            is_root && one_row_will_do() ? Cte::Hint::Inline : Cte::Hint::None);
     result.parts = {apart ? rows(Planner::Part::Unmarked, items)
                           : sql::select(sql::pass(sql::fields_of(items)), all.source(), sql::is_null(fact)),
                     within_blocks(result, all.source(), apart ? sql::boolean(true) : sql::not_null(fact))};
@@ -127,54 +149,6 @@ class TreeFolder {
     bool carries(const Track& track) const { return find_field(step.fields, track.name) >= 0; }
     Expr column(const std::string& name) const { return step.column(name, step.name); }
   };
-
-  /// Certain rows need no marks: a block gives a row if as many of its rows do as it has, copies counted on both sides.
-  /// That is cheaper than computing marks for one query.
-  bool without_marks(const JoinTree::Node& node) const {
-    const TablePtr& table = join_.atoms[node.atom].table;
-    return tracks_.empty() && table && planner_.lacks_marks(*table);
-  }
-
-  Source unmarked_rows(const Atom& atom) const {
-    const Marking marking(*atom.table, planner_.semiring());
-    return marking.weighted() ? sql::subquery(marking.rows(), atom.alias) : sql::table(atom.table->path, atom.alias);
-  }
-
-  static std::vector<Item> block_items(const Atom& atom) {
-    std::vector<Item> items = sql::pass(Marking(*atom.table, {}).key_fields(), atom.alias);
-    for (std::size_t i = 0; i < items.size(); ++i) items[i].alias = concat(kBlock, "_key_", i + 1);
-    return items;
-  }
-
-  /// `passing` has `by` and the block's key. If it `narrows` the table, only the blocks that it touches are counted.
-  std::vector<Select> whole_blocks(const Atom& atom, const std::vector<Field>& by, Select passing, bool narrows) {
-    const Step passed = planner_.program().add(atom.label + " passing", std::move(passing),
-                                               narrows ? Cte::Hint::None : Cte::Hint::Inline);
-    Select sizes = sql::select(joined(block_items(atom), {{sql::count_rows(), kSize}}), unmarked_rows(atom));
-    std::vector<Expr> touched;
-    std::vector<Expr> same_block;
-    std::vector<Expr> block;
-    for (const Item& key : block_items(atom)) {
-      sizes.group.push_back(key.expr);
-      block.push_back(passed.column(key.alias, passed.name));
-      touched.push_back(sql::equal(key.expr, block.back()));
-      same_block.push_back(sql::equal(block.back(), sql::column("__sb_sizes", key.alias, key.expr.type)));
-    }
-    if (narrows)
-      sizes.where = sql::exists(sql::select({{sql::integer(1), "one"}}, passed.source(), sql::all_of(touched)));
-    sizes.having = sql::compare(sql::count_rows(), ">", sql::integer(1));
-    const Source repeated =
-        planner_.program().add(atom.label + " repeated keys", std::move(sizes)).source("__sb_sizes");
-
-    const Expr alone =
-        sql::negate(sql::exists(sql::select({{sql::integer(1), "one"}}, repeated, sql::all_of(same_block))));
-    const Expr size = sql::column("__sb_sizes", kSize, Type::bigint());
-    Select whole = grouped_by(
-        by, {}, sql::join(passed.source(), Source::Join::Inner, repeated, sql::all_of(same_block)), sql::boolean(true));
-    extend(whole.group, joined(block, {size}));
-    whole.having = sql::equal(sql::count_rows(), size);
-    return {sql::select(sql::pass(by), passed.source(), alone), std::move(whole)};
-  }
 
   bool of_annotation(const Track& track) const {
     return joined_.weight && contains(track.start, [&](const Expr& node) {
@@ -193,12 +167,8 @@ class TreeFolder {
     const auto own_link = [&](const Field& field) {
       return has_any(parent.links, [&](const auto& link) { return link_name(link.first) == field.name; });
     };
-    const bool repeats_rows = without_marks(node) && joined_.data[node.atom].clean;
-    const bool key_join = is_key_join(join_, node) && !repeats_rows;
-    const bool only_tests = tracks_.empty() && !key_join && std::all_of(folded.by.begin(), folded.by.end(), own_link);
-    // A key has one row or one block, so that there is nothing to add up.
-    Select rows = key_join || only_tests ? sql::union_all(std::move(folded.parts))
-                                         : combined(std::move(folded.parts), folded.by, folded.tracks);
+    const bool only_tests = tracks_.empty() && std::all_of(folded.by.begin(), folded.by.end(), own_link);
+    Select rows = only_tests ? sql::union_all(std::move(folded.parts)) : folded.merged();
     Child child{planner_.program().add(join_.atoms[node.atom].label + " folded", std::move(rows)), {}, only_tests};
     std::vector<Expr> equalities;
     for (const Field& field : folded.by) {
@@ -260,7 +230,8 @@ class TreeFolder {
   Planner& planner_;
   const Join& join_;
   const Joined& joined_;
-  const std::vector<Item>& keys_;
+  JoinTree tree_;
+  std::vector<Item> keys_;
   std::vector<Track> tracks_;
   /// What every subtree tells its parent: how many rows it has, and whether it surely has one.
   std::vector<Track> shared_;
@@ -287,19 +258,22 @@ bool suits_tree_fold(const Planner& planner, const GroupingRequest& request, con
   }
   const auto tree = join_tree(request.join, joined.order);
   return tree &&
-         ((request.certain_only && request.measures.empty()) || may_blow_up(planner, request.join, joined, tree->root));
+         ((request.certain_only && request.measures.empty()) || may_blow_up(planner, request.join, joined, *tree));
 }
 
 std::vector<Select> tree_fold_parts(Planner& planner, const Join& join, const Joined& joined,
                                     const std::vector<Item>& keys, const std::vector<Track>& tracks) {
-  return TreeFolder(planner, join, joined, keys, tracks).fold(join_tree(join, joined.order)->root, true).parts;
+  return TreeFolder(planner, join, joined, keys, tracks).fold().parts;
 }
 
 Select certain_rows(Planner& planner, const Join& join, const Joined& joined, const std::vector<Item>& keys) {
   const std::vector<Item> shown = keys.empty() ? std::vector<Item>{{sql::integer(1), "one"}} : keys;
-  TreeFolder::Folded root =
-      TreeFolder(planner, join, joined, shown, {}).fold(join_tree(join, joined.order)->root, true);
-  return combined(std::move(root.parts), root.by, {});
+  TreeFolder folder(planner, join, joined, shown, {});
+  TreeFolder::Folded root = folder.fold();
+  root.distinct = root.distinct || folder.one_row_will_do();
+  Select rows = root.merged();
+  if (folder.one_row_will_do()) rows.limit = 1;
+  return rows;
 }
 
 }  // namespace surebound

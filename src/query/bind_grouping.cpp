@@ -149,10 +149,12 @@ Block Binder::grouped(const Select& select, const std::vector<Item>& items, Bloc
 
   Relation relation{.kind = Relation::Kind::Group, .purpose = "groups"};
   const std::vector<Expr> written = written_aggregates(select, items, use.outermost);
+  Scope of_rows = scope;
+  std::erase_if(of_rows.aliases, [](const Item* item) { return contains(item->expr, Expr::Kind::Aggregate); });
   for (const Expr& aggregate : written) {
     Expr bound = aggregate;
     for (Expr& arg : bound.args) {
-      arg = expression(arg, scope);
+      arg = expression(arg, of_rows);
       const std::set<std::string> read = atoms_in(arg);
       if (!read.empty() && !has_any(read, [&](const std::string& alias) { return from.join.find(alias) != nullptr; })) {
         throw Error(ErrorCode::Unsupported,

@@ -159,8 +159,7 @@ Expr Typer::typed(Expr node) {
   } catch (const Error& error) {
     if (error.code() == ErrorCode::Cancelled || error.code() == ErrorCode::Engine) throw;
     if (has_any(node.args, [&](const Expr& arg) { return always_null(arg); })) {
-      for (Expr& arg : node.args) arg = always_null(arg) ? sql::null() : arg;
-      return typed(std::move(node));
+      return typed_without_values(node);
     }
     const std::string message = error.what();
     if (node.kind == Expr::Kind::Call &&
@@ -174,6 +173,23 @@ Expr Typer::typed(Expr node) {
     if (mixes_numbers || node.name.size() == 1 || node.name == "abs" || node.name == "round") blame_text(node);
     throw Error(ErrorCode::Query, first_sentences(message), {}, node.position);
   }
+}
+
+Expr Typer::typed_without_values(const Expr& node) {
+  const auto as = [&](const Type& type) {
+    Expr changed = node;
+    for (Expr& arg : changed.args) arg = always_null(arg) ? sql::null(type) : arg;
+    return typed(std::move(changed));
+  };
+  // A function of several types cannot choose between them for a plain NULL.
+  for (const Type& type : {Type{}, Type::named("DATE")}) {
+    try {
+      return as(type);
+    } catch (const Error& error) {
+      if (error.code() != ErrorCode::Query) throw;
+    }
+  }
+  return as(Type::integer());
 }
 
 Expr Typer::compare(Expr left, const std::string& comparison, Expr right, Position position) {

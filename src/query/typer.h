@@ -35,6 +35,8 @@ class Typer {
   bool always_null(const Expr& value) const;
   void match_spellings(Expr& comparison);
   Expr typed_aggregate(Expr node);
+  /// A column without values has no type to speak of, so it takes one that fits.
+  Expr typed_without_values(const Expr& node);
   Type ask(const Expr& node);
   /// Throws if one of the arguments is text only because of some value in a file.
   void blame_text(const Expr& node) const;

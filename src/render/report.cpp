@@ -182,6 +182,8 @@ class ReportData {
 std::string report_html(Database& database, const Query& query, QueryOptions options, long long most_lines) {
   Database::State& state = database.state();
   options.compare = true;
+  // The page sums up whole tables, and the query then uses these marks too.
+  state.run([&] { Session(state, semiring_of(query)).bind(query, {}); });
   ReportData data(database.query(query, options), most_lines);
   std::vector<std::string> notes = state.control->notes();
 

@@ -88,13 +88,16 @@ void write_table(Rows& rows, const OutputOptions& options, const Sink& sink) {
 }
 
 std::string conflict_sentence(const std::vector<TableSummary>& tables) {
+  if (tables.empty()) return "No conflicts were counted.";
   std::vector<std::string> broken;
   for (const TableSummary& table : tables) {
     if (table.conflicts == 0) continue;
     broken.push_back(concat(figure(table.conflicts), " of ", counted(table.keys, "key"), " in ", printable(table.table),
                             " (", counted(table.rows_in_conflict, "row"), ")"));
   }
-  return broken.empty() ? "No key is in conflict." : concat("In conflict: ", join(broken, ", "), ".");
+  const char* scope = std::ranges::any_of(tables, &TableSummary::partial) ? " in the columns read" : "";
+  return broken.empty() ? concat("No key is in conflict", scope, ".")
+                        : concat("In conflict", scope, ": ", join(broken, ", "), ".");
 }
 
 }  // namespace surebound::render

@@ -1,7 +1,10 @@
 // Every route to an answer against the enumeration of all repairs.
 #include <gtest/gtest.h>
 
+#include <iostream>
+
 #include "base/text.h"
+#include "plan/switches.h"
 #include "support/effort.h"
 #include "support/oracle/trial.h"
 
@@ -24,6 +27,38 @@ TEST_P(RandomCases, Agree) {
   for (const std::string& failure : tally.failures) ADD_FAILURE() << failure;
   RecordProperty("questions", tally.questions);
   RecordProperty("telling", tally.telling);
+}
+
+// The long run: 20,020 cases in all. Each is made exact by one solver method alone with some plans switched off, and
+// has its witness checked; every other one is also asked without the solver, or for its certain lines.
+TEST_P(RandomCases, DISABLED_AgreeAtLength) {
+  Venue venue = embedded_venue();
+  venue.routes = [all = venue.routes](unsigned seed) {
+    const std::vector<Route> routes = all(seed);
+    Route exact = routes.back();
+    exact.witness = true;
+    for (const std::string& name : routes[3].options.without) {
+      if (has(Switches::names(), name)) exact.options.without.push_back(name);
+    }
+    return seed / 64 % 2 == 0 ? std::vector{exact} : std::vector{exact, routes[1 + seed / 128 % 2]};
+  };
+  const Tally tally = try_random_cases(family_named(GetParam()), case_count(770), venue);
+  for (const std::string& failure : tally.failures) ADD_FAILURE() << failure;
+  std::cout << GetParam() << ": " << tally.questions << " cases, " << tally.telling
+            << " with a low that is neither zero nor the high\n";
+}
+
+TEST(CachedTables, AgreeWithEnumeration) {
+  Venue venue = embedded_venue();
+  venue.store = [store = venue.store](const std::vector<CaseTable>& tables, const std::filesystem::path& folder) {
+    Settings settings = store(tables, folder);
+    settings.cache = folder / "cache";
+    return settings;
+  };
+  for (const char* family : {"forests", "rules"}) {
+    for (const std::string& failure : try_random_cases(family_named(family), case_count(10), venue).failures)
+      ADD_FAILURE() << failure;
+  }
 }
 
 std::vector<std::string> case_file_names() {

@@ -21,6 +21,8 @@ std::string attacks_of(const Explanation& explanation) {
   return text;
 }
 
+}  // namespace
+
 class ExplainCommand : public CommandTest {
  protected:
   void SetUp() override {
@@ -32,8 +34,6 @@ class ExplainCommand : public CommandTest {
                   sql + "\"");
   }
 };
-
-}  // namespace
 
 TEST(Explain, ClassesOfThePapersQueries) {
   const Explanation path = explain_rule("q() :- R(x; y), S(y; z)");

@@ -9,6 +9,8 @@ namespace {
 
 constexpr const char* kPathFormula = "'exists x . min[R(x, y)] y . R(x, y) & min[S(y, z)] z . S(y, z)'";
 
+}  // namespace
+
 class LogicCommand : public CommandTest {
  protected:
   void SetUp() override {
@@ -17,8 +19,6 @@ class LogicCommand : public CommandTest {
   }
   const std::string tables_ = " --table R.csv --table S.csv --weight R=w --weight S=w --semiring bag ";
 };
-
-}  // namespace
 
 TEST(FormulaSyntax, PrecedenceAndThePapersSymbols) {
   EXPECT_EQ(Formula("((not P(x)) & P(y)) | (exists z . (P(z) | P(x)))").text(),

@@ -148,6 +148,20 @@ TEST_F(Sql, SaysWhyALineIsInexact) {
   EXPECT_HAS(notes_, "neither linear nor a ratio");
 }
 
+TEST_F(Sql, KeepsTheFoldsBoundsWhereTheLineageIsTooLarge) {
+  std::string rivals = "k,v\n";
+  for (int i = 0; i < 16000; ++i) rivals += concat(i / 2, ",", i % 2, "\n");
+  write_file(folder_.path() / "t.csv", rivals);
+  write_file(folder_.path() / "u.csv", rivals);
+  EXPECT_EQ(ask("SELECT avg(t.v) AS a FROM t JOIN u ON t.v = u.v"), "a_low,a_high: 0 1 true false;");
+  EXPECT_HAS(notes_, "the lineage has more than 50,000,000 rows");
+}
+
+TEST_F(Sql, ColumnsWithoutValuesFitAnyUse) {
+  write_file(folder_.path() / "t.csv", "k,v,day\n");
+  EXPECT_EQ(ask("SELECT sum(v * 2) AS s FROM t WHERE year(day) > 2000 AND v > 1"), "s_low,s_high: 0 0 true true;");
+}
+
 TEST_F(Sql, HandlesADivisorThatCanBeZero) {
   EXPECT_EQ(ask("SELECT sum(v) / sum(v - 7.5) AS r FROM t"), "r_low,r_high: 2.5 Infinity true true;");
   EXPECT_EQ(ask("SELECT sum(v) / nullif(sum(v - 7.5), 0) AS r FROM t"), "r_low,r_high: 2.5 2.5 true true;");

@@ -33,7 +33,10 @@ std::vector<Route> embedded_routes(unsigned seed) {
   std::vector<Route> routes = {
       {.name = "default", .witness = true},
       {.name = "no solver", .options = {.solver = false}},
-      {.name = "certain only", .options = {.certain_only = true, .solver = dice.chance(50)}},
+      {.name = "certain only",
+       .options = {.certain_only = true,
+                   .solver = dice.chance(50),
+                   .without = dice.chance(50) ? std::vector<std::string>{"whole-marks"} : std::vector<std::string>{}}},
   };
   Route switched{.options = {.certain_only = dice.chance(20), .solver = dice.chance(60)}};
   for (const std::string& name : switch_names()) {
