@@ -31,7 +31,10 @@ def check_encloses(name: str, bounds: Path, repair: Path) -> None:
     """De-duplication gives one repair, so its every row must lie within an exact line."""
     with duckdb.connect() as connection:
         lines, rows = connection.read_parquet(str(bounds)), connection.read_parquet(str(repair))
-        tests = [f'r."{c}" = l."{c}"' if c in lines.columns else f'r."{c}" BETWEEN l."{c}_low" AND l."{c}_high"' for c in rows.columns]
+        tests = [
+            f'r."{c}" = l."{c}"' if c in lines.columns else f'r."{c}" BETWEEN l."{c}_low" AND l."{c}_high"'
+            for c in rows.columns
+        ]
         outside = rows.set_alias("r").join(lines.set_alias("l"), " AND ".join(tests), "anti")
         if len(outside) or len(lines.filter("NOT _exact")):
             raise SystemExit(f"{name}: a line is inexact, or a repair falls outside the bounds")

@@ -19,7 +19,7 @@ class Race:
     remarks: list[str]
 
     def better_peer(self) -> float:
-        return min(self.results[peer]["seconds"] for peer in PEERS if self.results.get(peer, {}).get("seconds"))
+        return min(float(self.results[peer]["seconds"]) for peer in PEERS if self.results.get(peer, {}).get("seconds"))
 
     def speedup(self, ours: str) -> float:
         return self.better_peer() / float(self.results[ours]["seconds"])
@@ -35,7 +35,9 @@ def is_certain(dataset: Dataset, sql: str, row: tuple[object, ...]) -> bool | No
     A row is certain if the rows that have no rival give it, and is not if some repair fails to.
     """
     with duckdb.connect() as connection:
-        connection.execute("ATTACH '" + str(dataset.folder / "tables.duckdb").replace("'", "''") + "' AS data (READ_ONLY)")
+        connection.execute(
+            "ATTACH '" + str(dataset.folder / "tables.duckdb").replace("'", "''") + "' AS data (READ_ONLY)"
+        )
         names = ", ".join(f"c{i}" for i in range(len(row)))
         asked = f"SELECT count(*) FROM ({sql}) t({names}) WHERE " + " AND ".join(f"c{i} = ?" for i in range(len(row)))
 
@@ -59,9 +61,14 @@ def disagreement(dataset: Dataset, sql: str, ours: Path, theirs: Path) -> str:
         if sql.lower().split()[:3] == ["select", "distinct", "1"]:
             other = other.project("1").distinct()
         if len(other.columns) != len(mine.columns):
-            return "" if len(other) == len(mine) else f"returns other columns, and {len(other):,} rows for {len(mine):,}"
+            return (
+                "" if len(other) == len(mine) else f"returns other columns, and {len(other):,} rows for {len(mine):,}"
+            )
         found = []
-        for verb, rows, certain in (("lacks", mine.except_(other), True), ("adds", other.distinct().except_(mine), False)):
+        for verb, rows, certain in (
+            ("lacks", mine.except_(other), True),
+            ("adds", other.distinct().except_(mine), False),
+        ):
             if len(rows) == 0:
                 continue
             opinion = is_certain(dataset, sql, rows.order("ALL").limit(1).fetchall()[0])
@@ -83,12 +90,19 @@ def races(timer: Timer, dataset: Dataset, folder: Path, label: str, with_plain: 
             runs: dict[str, Run] = {
                 "cached": {"how": "cached", "sql": sql, "certain": True, "save": str(saved["cached"])},
                 "uncached": {"how": "uncached", "sql": sql, "certain": True},
-                **{peer: {"how": "plain", "sql": read_sql(path), "save": str(saved[peer])} for peer, path in peers.items()},
+                **{
+                    peer: {"how": "plain", "sql": read_sql(path), "save": str(saved[peer])}
+                    for peer, path in peers.items()
+                },
             }
             if with_plain:
                 runs["plain"] = {"how": "plain", "sql": f"SELECT DISTINCT * FROM ({sql})"}
-            race = Race(f"{label} {file.stem}", dict(zip(runs, timer.run(dataset, list(runs.values())), strict=True)), [])
+            race = Race(
+                f"{label} {file.stem}", dict(zip(runs, timer.run(dataset, list(runs.values())), strict=True)), []
+            )
             for peer in peers:
-                wrong = "" if "failure" in race.results[peer] else disagreement(dataset, sql, saved["cached"], saved[peer])
+                wrong = (
+                    "" if "failure" in race.results[peer] else disagreement(dataset, sql, saved["cached"], saved[peer])
+                )
                 race.remarks += [f"{peer} {wrong}"] if wrong else []
         yield race

@@ -14,7 +14,9 @@ Target = tuple[str, str, str, bool]
 PERCENT = 5
 
 
-def certain_answers(timer: Timer, root: Path, peers: Path, size: float) -> tuple[list[certain.Race], list[Target], list[list[str]]]:
+def certain_answers(
+    timer: Timer, root: Path, peers: Path, size: float
+) -> tuple[list[certain.Race], list[Target], list[list[str]]]:
     workloads = {
         "synthetic": data.synthetic(root, round(5_000_000 * size), PERCENT),
         "tpch": data.tpch_as_integers(root, size, PERCENT),
@@ -27,19 +29,32 @@ def certain_answers(timer: Timer, root: Path, peers: Path, size: float) -> tuple
         races += certain.races(timer, dataset, peers / "benchmarks" / label, label, with_plain=label != "worst")
     columns = ["plain", *certain.PEERS, "cached", "uncached"]
     rows = [
-        [race.name, *(milliseconds(race.results.get(name)) for name in columns), f"{race.speedup('cached'):.1f}×", f"{race.speedup('uncached'):.1f}×", "; ".join(race.remarks)]
+        [
+            race.name,
+            *(milliseconds(race.results.get(name)) for name in columns),
+            f"{race.speedup('cached'):.1f}×",
+            f"{race.speedup('uncached'):.1f}×",
+            "; ".join(race.remarks),
+        ]
         for race in races
     ]
     publish("certain", table(["query", *columns, "gain, cached", "gain, uncached", "where a peer is wrong"], rows))
     cached, uncached = ([race.speedup(how) for race in races] for how in ("cached", "uncached"))
     targets = [
-        ("certain answers, cached, against the better peer", "3× faster; slower on none", f"{mean(cached):.1f}×; least {min(cached):.1f}×", mean(cached) >= 3 and min(cached) >= 1),
+        (
+            "certain answers, cached, against the better peer",
+            "3× faster; slower on none",
+            f"{mean(cached):.1f}×; least {min(cached):.1f}×",
+            mean(cached) >= 3 and min(cached) >= 1,
+        ),
         ("the same with nothing cached", "1.2× faster", f"{mean(uncached):.2f}×", mean(uncached) >= 1.2),
     ]
     return races, targets, marking
 
 
-def both_bounds(timer: Timer, root: Path, size: float) -> tuple[dict[str, dict[str, Run]], list[Target], list[list[str]]]:
+def both_bounds(
+    timer: Timer, root: Path, size: float
+) -> tuple[dict[str, dict[str, Run]], list[Target], list[list[str]]]:
     results = {}
     marking = []
     for percent in (1, PERCENT, 20):
@@ -51,15 +66,32 @@ def both_bounds(timer: Timer, root: Path, size: float) -> tuple[dict[str, dict[s
         return float(own[over]["seconds"] / own[under]["seconds"])
 
     rows = [
-        [name, f"{percent}%", *(milliseconds(own[how]) for how in ("plain", "row_number", "cached")), f"{ratio(own, 'cached', 'plain'):.1f}×", f"{ratio(own, 'row_number', 'cached'):.1f}×"]
+        [
+            name,
+            f"{percent}%",
+            *(milliseconds(own[how]) for how in ("plain", "row_number", "cached")),
+            f"{ratio(own, 'cached', 'plain'):.1f}×",
+            f"{ratio(own, 'row_number', 'cached'):.1f}×",
+        ]
         for percent, queries in results.items()
         for name, own in queries.items()
     ]
-    publish("bounds", table(["query", "in conflict", "plain", "ROW_NUMBER", "both bounds", "cost over plain", "gain over ROW_NUMBER"], rows))
+    publish(
+        "bounds",
+        table(
+            ["query", "in conflict", "plain", "ROW_NUMBER", "both bounds", "cost over plain", "gain over ROW_NUMBER"],
+            rows,
+        ),
+    )
     cost = [ratio(own, "cached", "plain") for own in results[PERCENT].values()]
     gain = mean(ratio(own, "row_number", "cached") for own in results[PERCENT].values())
     targets = [
-        ("both bounds on TPC-H, cached, against the plain query", "1.5× its time; none over 3×", f"{mean(cost):.2f}×; most {max(cost):.1f}×", mean(cost) <= 1.5 and max(cost) <= 3),
+        (
+            "both bounds on TPC-H, cached, against the plain query",
+            "1.5× its time; none over 3×",
+            f"{mean(cost):.2f}×; most {max(cost):.1f}×",
+            mean(cost) <= 1.5 and max(cost) <= 3,
+        ),
         ("the same against ROW_NUMBER", "4× faster", f"{gain:.1f}×", gain >= 4),
     ]
     return results[PERCENT], targets, marking
@@ -72,7 +104,12 @@ def growth(timer: Timer, name: str, datasets: list[data.Dataset], runs: list[Run
     small, large = (timer.run(dataset, runs) for dataset in datasets)
     time = mean(b["seconds"] / a["seconds"] for a, b in zip(small, large, strict=True))
     memory = large[0]["peak_megabytes"] / small[0]["peak_megabytes"]
-    return f"{name}, ten times the data", "12× the time and memory", f"{time:.1f}× and {memory:.1f}×", max(time, memory) <= 12
+    return (
+        f"{name}, ten times the data",
+        "12× the time and memory",
+        f"{time:.1f}× and {memory:.1f}×",
+        max(time, memory) <= 12,
+    )
 
 
 def resources(timer: Timer, root: Path, size: float) -> list[Target]:
@@ -84,12 +121,25 @@ def resources(timer: Timer, root: Path, size: float) -> list[Target]:
     (tpch[1].folder / "surebound.cache").unlink(missing_ok=True)
     limited = timer.run(tpch[1], [{"how": "cached", "sql": sql} for sql in queries], memory_limit="1GB", repeats=0)
     chain = " ".join(f"JOIN r_{n} ON A{n - 1}2 = A{n}1" for n in range(2, 11))
-    ten_tables = {"how": "planning", "sql": f"SELECT A13, count(*), sum(A103) FROM r_1 {chain} WHERE A53 > 7 GROUP BY A13"}
+    ten_tables = {
+        "how": "planning",
+        "sql": f"SELECT A13, count(*), sum(A103) FROM r_1 {chain} WHERE A53 > 7 GROUP BY A13",
+    }
     planning = timer.run(data.synthetic(root, 10_000, PERCENT), [ten_tables], repeats=20)[0]["seconds"]
     return [
-        growth(timer, "worst-case paths", worst, [{"how": "cached", "sql": sql, "certain": only} for sql in paths for only in (True, False)]),
+        growth(
+            timer,
+            "worst-case paths",
+            worst,
+            [{"how": "cached", "sql": sql, "certain": only} for sql in paths for only in (True, False)],
+        ),
         growth(timer, "TPC-H", tpch, [{"how": "cached", "sql": sql} for sql in queries]),
-        (f"scale factor {3 * size:g} under `--memory-limit 1GB`, cache built too", "finishes", f"{sum(run['seconds'] for run in limited):.0f} s; peak {limited[0]['peak_megabytes']:,} MB", True),
+        (
+            f"scale factor {3 * size:g} under `--memory-limit 1GB`, cache built too",
+            "finishes",
+            f"{sum(run['seconds'] for run in limited):.0f} s; peak {limited[0]['peak_megabytes']:,} MB",
+            True,
+        ),
         ("parsing and planning 10 tables", "10 ms", f"{1000 * planning:.1f} ms", planning < 0.01),
     ]
 
@@ -106,7 +156,13 @@ def plot(races: list[certain.Race], tpch: dict[str, dict[str, Run]]) -> None:
     for axis, (title, queries, contestants) in zip(axes, panels, strict=True):
         for contestant, marker in zip(contestants, "s^Do"[-len(contestants) :], strict=True):
             times = [own.get(contestant, {}).get("seconds") or float("nan") for own in queries.values()]
-            axis.plot(times, list(queries), marker, color=colours.get(contestant, "#c04030"), label=labels.get(contestant, contestant))
+            axis.plot(
+                times,
+                list(queries),
+                marker,
+                color=colours.get(contestant, "#c04030"),
+                label=labels.get(contestant, contestant),
+            )
         axis.set(title=title, xscale="log", xlabel="seconds (left is faster)")
         axis.invert_yaxis()
         axis.grid(axis="y", color="#dddddd")
@@ -129,10 +185,19 @@ def main() -> None:
 
     races, certain_targets, certain_marking = certain_answers(timer, options.data, options.peers, options.size)
     tpch, bound_targets, bound_marking = both_bounds(timer, options.data, options.size)
-    publish("marking", table(["all tables of", "marking, s", "loading, marking and caching, s"], certain_marking + bound_marking))
+    publish(
+        "marking",
+        table(["all tables of", "marking, s", "loading, marking and caching, s"], certain_marking + bound_marking),
+    )
     plot(races, tpch)
     targets = certain_targets + bound_targets + resources(timer, options.data, options.size)
-    publish("targets", table(["measure", "target", "measured", ""], [[*target[:3], "met" if target[3] else "**missed**"] for target in targets]))
+    publish(
+        "targets",
+        table(
+            ["measure", "target", "measured", ""],
+            [[*target[:3], "met" if target[3] else "**missed**"] for target in targets],
+        ),
+    )
 
 
 if __name__ == "__main__":

@@ -73,7 +73,9 @@ def tpch(root: Path, scale: float, percent: float) -> Dataset:
         if not (clean / "done").exists():
             shutil.rmtree(clean, ignore_errors=True)
             generator = Path(sys.executable).parent / "tpchgen-cli"
-            subprocess.run([generator, "parquet", "-s", str(scale), "--output-dir", clean], check=True, capture_output=True)
+            subprocess.run(
+                [generator, "parquet", "-s", str(scale), "--output-dir", clean], check=True, capture_output=True
+            )
             (clean / "done").touch()
         source = parquet(clean / f"{table}.parquet")
         rows = f"SELECT * EXCLUDE (file_row_number) FROM {source}"
@@ -98,7 +100,11 @@ def tpch_as_integers(root: Path, scale: float, percent: float) -> Dataset:
         rows = connection.sql(f"SELECT * EXCLUDE (file_row_number) FROM {source}")
         known = " ".join(f"WHEN '{text}' THEN {number}" for text, number in STAND_INS.items())
         items = [
-            (f"CASE {name} {known} ELSE CAST(4000000 + hash({name}) % 2000000000 AS INTEGER) END" if str(kind) == "VARCHAR" else name)
+            (
+                f"CASE {name} {known} ELSE CAST(4000000 + hash({name}) % 2000000000 AS INTEGER) END"
+                if str(kind) == "VARCHAR"
+                else name
+            )
             + f" AS {name.replace('c_acctbal', 'c_accbal')}"
             for name, kind in zip(rows.columns, rows.types, strict=True)
         ]
@@ -110,7 +116,7 @@ def tpch_as_integers(root: Path, scale: float, percent: float) -> Dataset:
 def synthetic(root: Path, rows: int, percent: float) -> Dataset:
     """The tables r_1 to r_10 of LinCQA's synthetic queries, with `percent` of the rows in conflicts of two.
 
-    A quarter of the rows find a partner in each join, and the third column has a tenth as many values as there are rows.
+    A quarter of the rows find a partner in each join, and ten rows share a value of the third column.
     """
     keys = round(rows * (1 - percent / 200))
     anywhere = f"hash(i, '{{table}}') % {4 * keys}"
@@ -136,7 +142,8 @@ def worst_case(root: Path, rows: int, percent: float) -> Dataset:
 
     def select(_: duckdb.DuckDBPyConnection, table: str) -> str:
         return f"""SELECT CAST(CASE WHEN i < {side**2} THEN i // {side} ELSE i END AS INTEGER) AS X{table[2:]},
-            CAST(CASE WHEN i < {side**2} THEN i % {side} ELSE i END AS INTEGER) AS Y{table[2:]} FROM range({rows}) t(i)"""
+            CAST(CASE WHEN i < {side**2} THEN i % {side} ELSE i END AS INTEGER) AS Y{table[2:]}
+            FROM range({rows}) t(i)"""
 
     return made(root / f"worst-{rows}-{percent}", {f"r_{n}": [f"X{n}"] for n in (1, 2, 3)}, select)
 

@@ -23,8 +23,20 @@ class Timer:
 
     def run(self, dataset: Dataset, runs: Sequence[Run], **options: Any) -> list[Run]:
         """One result for each run: its best `seconds` or a `failure`, its `rows`, and the job's `peak_megabytes`."""
-        job = {"folder": str(dataset.folder), "keys": dataset.keys, "threads": self.threads, "repeats": self.repeats, "patience": 15}
-        done = subprocess.run([self.program], input=json.dumps(job | {"runs": runs} | options), stdout=subprocess.PIPE, text=True, check=True)
+        job = {
+            "folder": str(dataset.folder),
+            "keys": dataset.keys,
+            "threads": self.threads,
+            "repeats": self.repeats,
+            "patience": 15,
+        }
+        done = subprocess.run(
+            [self.program],
+            input=json.dumps(job | {"runs": runs} | options),
+            stdout=subprocess.PIPE,
+            text=True,
+            check=True,
+        )
         reply = json.loads(done.stdout)
         for run, result in zip(runs, reply["results"], strict=True):
             if "failure" in result and run["how"] != "plain":
@@ -32,7 +44,7 @@ class Timer:
         return [result | {"peak_megabytes": reply["peak_megabytes"]} for result in reply["results"]]
 
     def prepare(self, dataset: Dataset) -> tuple[float, float]:
-        """Builds the cache anew. Returns the seconds for marking all tables, and for loading, marking and caching them."""
+        """Builds the cache anew. Returns the seconds for marking all tables, and for caching them from files."""
         (dataset.folder / "surebound.cache").unlink(missing_ok=True)
         marking, caching = self.run(dataset, [{"how": "marking"}, {"how": "caching"}], repeats=0)
         return marking["seconds"], caching["seconds"]

@@ -46,7 +46,10 @@ class Result:
         """Stops unless every row of the plain query lies within a line, and every certain line has a row."""
         rows = [self.split(row) for row in connection.sql(self.sql).fetchall()]
         for key, values in rows:
-            if not any(all(within(value, line, name) for name, value in zip(self.ranges, values, strict=True)) for line in self.by_key[key]):
+            if not any(
+                all(within(value, line, name) for name, value in zip(self.ranges, values, strict=True))
+                for line in self.by_key[key]
+            ):
                 raise SystemExit(f"{self.name}: the row {key} {values} is outside the bounds")
         found = dict(rows)
         if any(line["_certain"] == "true" and self.key_of(line) not in found for line in self.lines):
@@ -62,18 +65,29 @@ def within(value: float, line: Line, name: str) -> bool:
 def check_witnesses(result: Result, run: Callable[[list[str]], str], dataset: data.Dataset) -> int:
     """Checks both witnesses of the most doubtful exact line, and returns how many there were."""
     name = result.ranges[0] if result.ranges else ""
-    doubtful = [line for line in result.lines if line["_exact"] == "true" and (line[name + "_low"] != line[name + "_high"] if name else line["_certain"] == "false")]
+    doubtful = [
+        line
+        for line in result.lines
+        if line["_exact"] == "true"
+        and (line[name + "_low"] != line[name + "_high"] if name else line["_certain"] == "false")
+    ]
     if not doubtful:
         return 0
     line = max(doubtful, key=lambda line: float(line[name + "_high"]) - float(line[name + "_low"]) if name else 0)
     target = [f"--row={column}={line[column]}" for column in result.columns if not column.endswith("_low")]
     for bound in ("low", "high"):
         with tempfile.TemporaryDirectory() as folder, duckdb.connect() as connection:
-            run(["witness", "--bound", bound, "--out", folder, *target, *([f"--of={name}"] if name else []), result.sql])
+            run(
+                ["witness", "--bound", bound, "--out", folder, *target, *([f"--of={name}"] if name else []), result.sql]
+            )
             for own in dataset.keys:
                 connection.read_parquet(f"{folder}/{own}.parquet").create_view(own)
             values = result.check_repair(connection).get(result.key_of(line))
-        reached = math.isclose((values or [0])[0], float(line[f"{name}_{bound}"])) if name else (values is None) == (bound == "low")
+        reached = (
+            math.isclose((values or [0])[0], float(line[f"{name}_{bound}"]))
+            if name
+            else (values is None) == (bound == "low")
+        )
         if not reached:
             raise SystemExit(f"{result.name}: the {bound} witness of {line} gives {values}")
     return 2
@@ -90,7 +104,9 @@ def main() -> None:
         sources += [f"--table={name}={dataset.folder}/{name}.parquet", f"--key={name}={','.join(key)}"]
 
     def run(arguments: list[str]) -> str:
-        done = subprocess.run([options.command, arguments[0], *sources, *arguments[1:]], capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            [options.command, arguments[0], *sources, *arguments[1:]], capture_output=True, text=True, check=False
+        )
         if done.returncode > 1:
             raise SystemExit(done.stderr)
         return done.stdout
@@ -112,7 +128,8 @@ def main() -> None:
             for name, key in dataset.keys.items():
                 rows = data.parquet(dataset.folder / f"{name}.parquet")
                 connection.execute(f"""CREATE TABLE {name} AS SELECT * FROM {rows} WHERE file_row_number IN
-                    (SELECT arg_min(file_row_number, hash(file_row_number, {seed})) FROM {rows} GROUP BY {", ".join(key)})""")
+                    (SELECT arg_min(file_row_number, hash(file_row_number, {seed}))
+                     FROM {rows} GROUP BY {", ".join(key)})""")
             for pair in results.values():
                 for result in set(pair):
                     result.check_repair(connection)
@@ -122,9 +139,21 @@ def main() -> None:
         exact = sum(line["_exact"] == "true" for line in unlimited_result.lines)
         count = len(unlimited_result.lines)
         witnesses = check_witnesses(unlimited_result, run, dataset)
-        lines.append([f"Q{number}", f"{as_written.seconds:.2f}", f"{count:,}", "all" if exact == count else f"{exact:,}", witnesses])
+        lines.append(
+            [
+                f"Q{number}",
+                f"{as_written.seconds:.2f}",
+                f"{count:,}",
+                "all" if exact == count else f"{exact:,}",
+                witnesses,
+            ]
+        )
     whole = sum(line[3] == "all" for line in lines)
-    publish("tpch22", f"{whole} of the 22 are exact on every line.\n\n" + table(["query", "seconds", "lines", "exact", "witnesses checked"], lines))
+    publish(
+        "tpch22",
+        f"{whole} of the 22 are exact on every line.\n\n"
+        + table(["query", "seconds", "lines", "exact", "witnesses checked"], lines),
+    )
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Runs the examples in the README and docs/, and fails if one prints anything but what the page shows.
 
-A ```console block has commands after `$ `, each followed by its standard output. A page's commands share one shell, which
-starts in a copy of the project's examples. With --update, the pages are rewritten instead.
+A ```console block has commands after `$ `, each followed by its standard output. A page's commands share one shell,
+which starts in a copy of the project's examples. With --update, the pages are rewritten instead.
 """
 
 import difflib
@@ -23,7 +23,9 @@ def outputs(commands: list[str], programs: Path) -> list[str]:
         shutil.copytree(ROOT / "examples", Path(folder) / "examples")
         script = "set -eo pipefail\n" + "".join(f"{command}\nprintf '\\0'\n" for command in commands)
         environment = os.environ | {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}", "LC_ALL": "C.UTF-8"}
-        done = subprocess.run(["bash", "-c", script], cwd=folder, env=environment, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            ["bash", "-c", script], cwd=folder, env=environment, capture_output=True, text=True, check=False
+        )
     printed = done.stdout.split("\0")
     if done.returncode != 0:
         sys.exit(f"failed: {commands[len(printed) - 1]}\n{done.stderr}")
@@ -32,12 +34,23 @@ def outputs(commands: list[str], programs: Path) -> list[str]:
 
 def as_run(page: str, programs: Path) -> str:
     printed = iter(outputs([command for block in BLOCK.findall(page) for command in COMMAND.findall(block)], programs))
-    return BLOCK.sub(lambda block: "```console\n" + "".join(f"$ {command}\n{next(printed)}" for command in COMMAND.findall(block[1])) + "```", page)
+    return BLOCK.sub(
+        lambda block: (
+            "```console\n" + "".join(f"$ {command}\n{next(printed)}" for command in COMMAND.findall(block[1])) + "```"
+        ),
+        page,
+    )
 
 
 def broken_links(path: Path) -> list[str]:
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", re.sub(r"```.*?```|`.*?`", "", path.read_text(), flags=re.DOTALL))
-    return [f"{path.name} links to {target}, which is missing\n" for target in targets if not (path.parent / target).exists()]
+    targets = re.findall(
+        r"\]\((?!https?:)([^)#]+)[^)]*\)", re.sub(r"```.*?```|`.*?`", "", path.read_text(), flags=re.DOTALL)
+    )
+    return [
+        f"{path.name} links to {target}, which is missing\n"
+        for target in targets
+        if not (path.parent / target).exists()
+    ]
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""Checks that includes point one way: a folder of src/ sees only those before it, and the fronts only the public API."""
+"""Checks that includes point one way: a folder of src/ sees only earlier ones, and a front only the public API."""
 
 import re
 import sys

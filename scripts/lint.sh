@@ -9,6 +9,7 @@ files '*.cpp' '*.h' | xargs -0 clang-format-19 --dry-run --Werror
 files '*.py' '*.pyi' | xargs -0 -r "$tools/ruff" check --quiet
 files '*.py' '*.pyi' | xargs -0 -r "$tools/ruff" format --quiet --diff
 files '*.py' ':!tests' ':!python/tests' | xargs -0 -r "$tools/mypy" --strict
+python3 scripts/check_includes.py
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build/compile_commands.json | sort -u |
   xargs -d '\n' -P "$(nproc)" -n 1 clang-tidy-19 -p build --quiet --config-file=.clang-tidy \
     --extra-arg=-Wno-unknown-warning-option --extra-arg=-fno-caret-diagnostics

@@ -28,3 +28,7 @@ add_executable(surebound_timer ../bench/timer.cpp)
 target_include_directories(surebound_timer PRIVATE ../src)
 target_link_libraries(surebound_timer PRIVATE surebound surebound::duckdb)
 target_compile_options(surebound_timer PRIVATE -O0)
+
+add_executable(example_revenue ../examples/cpp/revenue.cpp)
+target_link_libraries(example_revenue PRIVATE surebound)
+add_test(NAME manual COMMAND python3 ${PROJECT_SOURCE_DIR}/scripts/check_docs.py ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})

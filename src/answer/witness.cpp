@@ -2,7 +2,7 @@
 #include "answer/target.h"
 #include "base/text.h"
 #include "exact/tighten.h"
-#include "plan/lines.h"
+#include "plan/monotone.h"
 #include "semiring/all.h"
 #include "syntax/build.h"
 

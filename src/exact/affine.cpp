@@ -43,12 +43,14 @@ std::optional<Quotient> quotient_of(const Expr& form, const Plan& plan, const Li
     const std::string& function = plan.aggregates[*index].expr.name;
     return function == "min" || function == "max" ? std::nullopt : std::optional(of_aggregate(*index, function));
   }
-  if (form.kind == Expr::Kind::Null) return Quotient{.is_null = true};
+  Quotient null;
+  null.is_null = true;
+  if (form.kind == Expr::Kind::Null) return null;
   const Form kind = form_of(form, plan.aggregates);
   if (kind == Form::Other) return {};
   if (kind == Form::Fixed) {
     const Value& value = constant_on(form, lineage, line);
-    if (value.is_null()) return Quotient{.is_null = true};
+    if (value.is_null()) return null;
     if (const auto simple =
             form.type == Type::real() ? Rational::simplest(std::strtod(value.text.c_str(), nullptr)) : std::nullopt)
       return Quotient{.top = {{}, *simple}};

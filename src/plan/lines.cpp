@@ -1,6 +1,7 @@
 #include "plan/lines.h"
 
 #include "plan/form.h"
+#include "plan/monotone.h"
 #include "semiring/all.h"
 #include "syntax/build.h"
 

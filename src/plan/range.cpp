@@ -2,57 +2,13 @@
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "plan/monotone.h"
 #include "syntax/build.h"
 
 namespace surebound {
 namespace {
 
 Expr endless(bool negative) { return sql::literal(negative ? "-Infinity" : "Infinity", Type::real()); }
-
-/// -1, 0 or 1 for a number that is written out.
-std::optional<int> literal_sign(const Expr& expr) {
-  const auto number = sql::number_in(expr);
-  return number ? std::optional(number->units < 0 ? -1 : int{number->units > 0}) : std::nullopt;
-}
-
-bool is_ordered(const Type& type) {
-  return type.is_number() || type.kind == Type::Kind::Date || type.kind == Type::Kind::Timestamp;
-}
-
-/// Adding months to a timestamp does not keep the order: both 30 and 31 January become 28 February.
-bool shifts_in_time(const Expr& expr) {
-  static const std::set<std::string> even = {"to_weeks", "to_days", "to_hours", "to_minutes", "to_seconds"};
-  if ((!expr.is_call("+") && !expr.is_call("-")) || expr.args.size() != 2 || expr.args[1].type.name != "INTERVAL" ||
-      is_ranged(expr.args[1]))
-    return false;
-  return expr.args[0].type.kind == Type::Kind::Date ||
-         (expr.args[0].type.kind == Type::Kind::Timestamp && even.contains(expr.args[1].name));
-}
-
-/// For a function that never falls as one argument rises, while the others are fixed: that argument.
-std::optional<std::size_t> rising_argument(const Expr& expr) {
-  static const std::set<std::string> rounding = {"round", "floor", "ceil", "ceiling", "trunc", "year"};
-  if (expr.kind == Expr::Kind::Cast && expr.name == "cast") {
-    const Type& from = expr.args[0].type;
-    const bool keeps_order = from.kind == Type::Kind::Boolean ? expr.type.is_number()
-                                                              : is_ordered(from) && is_ordered(expr.type) &&
-                                                                    from.is_number() == expr.type.is_number();
-    return keeps_order ? std::optional<std::size_t>(0) : std::nullopt;
-  }
-  if (expr.kind != Expr::Kind::Call || expr.args.empty()) return {};
-  if (shifts_in_time(expr) || (expr.name == "//" && literal_sign(expr.args[1]) == 1)) return 0;
-  const std::size_t index = expr.name == "date_trunc" ? 1 : 0;
-  const bool fixed_rest =
-      expr.args.size() == 1 || (expr.args.size() == 2 && expr.args[1 - index].kind == Expr::Kind::Literal);
-  return (rounding.contains(expr.name) || index == 1) && fixed_rest && is_ordered(expr.args[index].type)
-             ? std::optional(index)
-             : std::nullopt;
-}
-
-bool is_arithmetic(const Expr& expr) {
-  const bool symbol = expr.is_call("+") || expr.is_call("-") || expr.is_call("*") || expr.is_call("/");
-  return symbol && !has_any(expr.args, [](const Expr& arg) { return !is_ordered(arg.type); });
-}
 
 class RangeMaker {
  public:
@@ -66,18 +22,6 @@ class RangeMaker {
                   "compute it from the ranges of its parts", expr.position);
     }
     return range;
-  }
-
-  /// Whether all that the expression reads is the same in all repairs, and its value if so.
-  std::pair<Expr, Expr> at_point(const Expr& expr) const {
-    std::vector<Expr> points;
-    Expr value = substitute(expr, [&](const Expr& node) -> std::optional<Expr> {
-      if (node.kind != Expr::Kind::Range) return {};
-      const Range range = leaves_(node);
-      points.push_back(range.is_point());
-      return sql::cast(range.low, node.type);
-    });
-    return {sql::all_of(std::move(points)), std::move(value)};
   }
 
  private:
@@ -105,7 +49,7 @@ class RangeMaker {
                          " of an aggregate over keyed tables is not supported"),
                   "its values have no useful low and high; select the aggregate itself", expr.position);
     }
-    const auto [point, value] = at_point(expr);
+    const auto [point, value] = at_point(expr, leaves_);
     const Expr real = sql::cast(value, Type::real());
     const Expr rounded = expr.type.is_exact_number()
                              ? sql::compare(sql::call("abs", {real}, real.type),
@@ -213,25 +157,24 @@ class RangeMaker {
     };
     Range result{apply(a.low, b.low), apply(a.high, b.high),
                  expr.args.size() == 2 ? sql::any_of({a.null, b.null}) : a.null, unbounded};
-    const std::optional<int> sign = literal_sign(expr.args.back()) ? literal_sign(expr.args.back())
-                                    : expr.name == "*"             ? literal_sign(expr.args[0])
-                                                                   : std::nullopt;
+    const int sign = expr.name == "*" && literal_sign(expr.args[0]) != 0 ? literal_sign(expr.args[0])
+                                                                         : literal_sign(expr.args.back());
     if (expr.name == "-") {
       result.low = apply(a.low, b.high);
       result.high = apply(a.high, b.low);
-    } else if (expr.name != "+" && sign.value_or(0) != 0) {
-      if (*sign > 0) return result;
+    } else if (expr.name != "+" && sign != 0) {
+      if (sign > 0) return result;
       std::swap(result.low, result.high);
     } else if (expr.name != "+") {
       const std::vector<Expr> corners = {result.low, apply(a.low, b.high), apply(a.high, b.low), result.high};
       result.low = sql::least(corners);
       result.high = sql::greatest(corners);
     }
-    if (expr.name == "/" && sign.value_or(0) == 0) divide_by_zero(a, b, has_plain_zero(expr.args[1]), result);
+    if (expr.name == "/" && sign == 0) divide_by_zero(a, b, has_plain_zero(expr.args[1]), result);
     if (!result.unbounded) return result;
     // ∞ - ∞ and 0 × ∞ are NaN, which bounds nothing, unless it is the one value there is.
     const Expr nan = sql::literal("NaN", Type::real());
-    const auto [point, value] = at_point(expr);
+    const auto [point, value] = at_point(expr, leaves_);
     const Expr real = sql::cast(value, Type::real());
     std::vector<Expr> lost = {sql::equal(result.high, nan), sql::equal(result.low, nan)};
     const Expr low = sql::when(sql::any_of(lost), endless(true), result.low);
@@ -261,47 +204,6 @@ class RangeMaker {
   const Leaves& leaves_;
 };
 
-Truth opposite(Truth truth) { return {std::move(truth.no), std::move(truth.yes), std::move(truth.unknown)}; }
-
-Truth truth_of_comparison(const Expr& condition, const Range& a, const Range& b) {
-  const std::string& name = condition.name;
-  const Expr unknown = sql::any_of({a.null, b.null});
-  if (name == "<" || name == ">=") {
-    const Truth less{sql::compare(a.low, "<", b.high), sql::compare(a.high, ">=", b.low), unknown};
-    return name == "<" ? less : opposite(less);
-  }
-  if (name == ">" || name == "<=") {
-    const Truth greater{sql::compare(a.high, ">", b.low), sql::compare(a.low, "<=", b.high), unknown};
-    return name == ">" ? greater : opposite(greater);
-  }
-  Truth equal{sql::all_of({sql::compare(a.low, "<=", b.high), sql::compare(b.low, "<=", a.high)}),
-              sql::any_of({sql::compare(a.low, "<>", b.high), sql::compare(a.high, "<>", b.low)}), unknown};
-  if (name.ends_with("distinct from")) {
-    equal = {sql::any_of({equal.yes, sql::all_of({a.null, b.null})}),
-             sql::any_of(
-                 {equal.no, sql::all_of({a.null, sql::not_null(b.low)}), sql::all_of({b.null, sql::not_null(a.low)})}),
-             sql::boolean(false)};
-  }
-  return name == "=" || name == "is not distinct from" ? equal : opposite(equal);
-}
-
-Truth truth_of_connective(const Expr& condition, const Leaves& leaves) {
-  const bool both = condition.name == "and";
-  std::vector<Expr> yes;
-  std::vector<Expr> no;
-  std::vector<Expr> unknown;
-  std::vector<Expr> not_no;
-  for (const Expr& operand : condition.args) {
-    const Truth truth = both ? truth_of(operand, leaves) : opposite(truth_of(operand, leaves));
-    yes.push_back(truth.yes);
-    no.push_back(truth.no);
-    unknown.push_back(truth.unknown);
-    not_no.push_back(sql::any_of({truth.yes, truth.unknown}));
-  }
-  const Truth all{sql::all_of(yes), sql::any_of(no), sql::all_of({sql::any_of(unknown), sql::all_of(not_no)})};
-  return both ? all : opposite(all);
-}
-
 }  // namespace
 
 Expr nudged(const Expr& value, bool up) {
@@ -323,8 +225,6 @@ Expr Range::is_point() const {
   return sql::any_of({sql::is_null(low), sql::all_of({sql::equal(low, high), sql::negate(null)})});
 }
 
-Expr Truth::surely() const { return sql::negate(sql::holds(sql::any_of({no, unknown}))); }
-
 Range stored_range(const Expr& column) {
   // Behind a left join, all three can be NULL.
   return {sql::column(column.table, column.name + "_low", column.type),
@@ -341,72 +241,17 @@ std::vector<Item> stored_items(const Expr& value, const std::string& name, bool 
           {std::move(range.null), name + "_null"}};
 }
 
+std::pair<Expr, Expr> at_point(const Expr& expr, const Leaves& leaves) {
+  std::vector<Expr> points;
+  Expr value = substitute(expr, [&](const Expr& node) -> std::optional<Expr> {
+    if (node.kind != Expr::Kind::Range) return {};
+    const Range range = leaves(node);
+    points.push_back(range.is_point());
+    return sql::cast(range.low, node.type);
+  });
+  return {sql::all_of(std::move(points)), std::move(value)};
+}
+
 Range range_of(const Expr& expr, const Leaves& leaves) { return RangeMaker(leaves).of(expr); }
-
-Expr as_comparisons(const Expr& condition) {
-  const std::vector<Expr>& args = condition.args;
-  if (condition.is_call("between"))
-    return sql::all_of({sql::compare(args[0], ">=", args[1]), sql::compare(args[0], "<=", args[2])});
-  if (!condition.is_call("in")) return condition;
-  std::vector<Expr> equalities;
-  for (std::size_t i = 1; i < args.size(); ++i) equalities.push_back(sql::equal(args[0], args[i]));
-  return sql::any_of(std::move(equalities));
-}
-
-Truth truth_of(const Expr& written, const Leaves& leaves) {
-  if (!is_ranged(written)) return {written, sql::negate(written), sql::is_null(written)};
-  const Expr condition = as_comparisons(written);
-  const RangeMaker ranges(leaves);
-  const std::vector<Expr>& args = condition.args;
-  if (condition.is_call("not")) return opposite(truth_of(args[0], leaves));
-  if (condition.is_call("and") || condition.is_call("or")) return truth_of_connective(condition, leaves);
-  if (condition.is_call("is null") || condition.is_call("is not null")) {
-    const Range range = ranges.of(args[0]);
-    const Truth null{range.null, sql::not_null(range.low), sql::boolean(false)};
-    return condition.name == "is null" ? null : opposite(null);
-  }
-  if (condition.is_call("same range")) {
-    const Range a = ranges.of(args[0]);
-    const Range b = ranges.of(args[1]);
-    return {
-        sql::all_of({sql::not_distinct(a.low, b.low), sql::not_distinct(a.high, b.high), sql::equal(a.null, b.null)}),
-        sql::boolean(false), sql::boolean(false)};
-  }
-  if (condition.kind == Expr::Kind::Range || condition.kind == Expr::Kind::Case || condition.is_call("coalesce")) {
-    const Range range = ranges.of(condition);
-    return {range.high, sql::negate(range.low), range.null};
-  }
-
-  const Expr open = sql::boolean(true);
-  Truth between{open, open, open};
-  const bool compares = sql::is_comparison(condition) ||
-                        (condition.kind == Expr::Kind::Call && condition.name.ends_with("distinct from"));
-  // Text that is cast to the other side's type does not keep its order.
-  const auto recast = [&](std::size_t side) {
-    return is_ranged(args[side]) && args[side].type.kind == Type::Kind::Text && args[1 - side].type != args[side].type;
-  };
-  try {
-    if (compares && !recast(0) && !recast(1)) {
-      const Range a = ranges.of(args[0]);
-      const Range b = ranges.of(args[1]);
-      between = truth_of_comparison(condition, a, b);
-      if (!a.unbounded && !b.unbounded) return between;
-    }
-  } catch (const Error& error) {
-    // A side without bounds leaves the comparison open.
-    if (error.code() != ErrorCode::Unsupported) throw;
-  }
-  const auto [point, value] = ranges.at_point(condition);
-  return {sql::when(point, value, between.yes), sql::when(point, sql::negate(value), between.no),
-          sql::when(point, sql::is_null(value), between.unknown)};
-}
-
-const Expr* monotone_in(const Expr& expr) {
-  if (expr.kind == Expr::Kind::Range) return &expr;
-  if (const auto index = rising_argument(expr)) return monotone_in(expr.args[*index]);
-  if (!is_arithmetic(expr)) return nullptr;
-  if (expr.args.size() == 1 || literal_sign(expr.args[1]).value_or(0) != 0) return monotone_in(expr.args[0]);
-  return expr.name != "/" && literal_sign(expr.args[0]).value_or(0) != 0 ? monotone_in(expr.args[1]) : nullptr;
-}
 
 }  // namespace surebound

@@ -43,8 +43,8 @@ Expr nudged(const Expr& value, bool up);
 /// Whether a divisor's zero is +0. A negated double's is -0, which turns an infinity around.
 bool has_plain_zero(const Expr& divisor);
 
-/// The one Range node that the expression rises or falls with, so that its ends are the expression's. Else null.
-const Expr* monotone_in(const Expr& expr);
+/// Whether all that the expression reads is the same in all repairs, and its value if so.
+std::pair<Expr, Expr> at_point(const Expr& expr, const Leaves& leaves);
 /// BETWEEN and IN as comparisons; any other expression as it is.
 Expr as_comparisons(const Expr& condition);
 
