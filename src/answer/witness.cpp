@@ -2,6 +2,7 @@
 #include "answer/target.h"
 #include "base/text.h"
 #include "exact/tighten.h"
+#include "plan/lines.h"
 #include "plan/monotone.h"
 #include "semiring/all.h"
 #include "syntax/build.h"
@@ -30,7 +31,34 @@ void narrow_to_one_line(Prepared& prepared, const Target& target) {
     throw Error(ErrorCode::Usage, concat(counted(count, "line"), " match, and each has witnesses of its own"),
                 options.empty() ? "select the columns that you group by" : "pick one with " + join(options, " "));
   }
-  if (prepared.count_lines(prepared.plan.lines.column(kLoose)) > 0) refuse_loose("witness");
+}
+
+Value value_on_line(Prepared& prepared, Expr value) {
+  const std::vector<Column> columns = {{"value", value.type.name}};
+  const Select select = sql::select({{std::move(value), "value"}}, prepared.plan.lines.source());
+  return Rows(prepared.session.rows(prepared.runner.local(select), columns)).all().at(0)[0];
+}
+
+/// Where only intervals bound the line, a witness is known just if they meet: then any repair is one.
+Chosen choose_any(Prepared& prepared, const std::vector<Item>& ranges) {
+  if (prepared.options.solver) tighten(prepared.runner, prepared.plan, prepared.query.having, {prepared.budget()});
+  const Expr yes = sql::boolean(true);
+  const Shown shown =
+      ranges.empty() ? Shown{yes, yes, yes} : line_bounds(prepared.plan, prepared.query, ranges[0].expr);
+  if (prepared.count_lines(sql::all_of(
+          {prepared.plan.lines.column(kCertain), shown.exact, sql::not_distinct(shown.low, shown.high)})) == 1) {
+    return {{}, value_on_line(prepared, shown.low)};
+  }
+  if (ranges.empty() || prepared.count_lines(prepared.plan.lines.column(kLoose)) > 0) refuse_loose("witness");
+  throw Error(ErrorCode::Unsupported,
+              concat("the bounds of ", in_quotes(ranges[0].alias), " are only sound, so no repair need reach them"),
+              "select the aggregates in it, and ask for their witnesses");
+}
+
+/// The quantity that an output rises or falls with, if there is one.
+const Item* quantity_behind(const Plan& plan, const Expr& output) {
+  const Expr* range = monotone_in(output);
+  return range != nullptr ? quantity_named(plan, *range) : nullptr;
 }
 
 /// The output's value on the one stored line, where its quantity has the value of that text.
@@ -41,25 +69,13 @@ Value output_value(Prepared& prepared, const Expr& output, const std::string& qu
     return node.kind == Expr::Kind::Range ? std::optional(sql::cast(text ? sql::text(*text) : sql::null(), type))
                                           : std::nullopt;
   });
-  const std::vector<Column> columns = {{"value", value.type.name}};
-  return Rows(prepared.session.rows(
-                  prepared.runner.local(sql::select({{std::move(value), "value"}}, prepared.plan.lines.source())),
-                  columns))
-      .all()
-      .at(0)[0];
+  return value_on_line(prepared, std::move(value));
 }
 
 Chosen choose_for_range(Prepared& prepared, LineProblem& problem, const Item& output, bool high, const Effort& effort) {
-  const Expr* range = monotone_in(output.expr);
-  if (range == nullptr) {
-    throw Error(ErrorCode::Unsupported,
-                concat("the bounds of ", in_quotes(output.alias), " are only sound, so no repair need reach them"),
-                "select the aggregates in it, and ask for their witnesses");
-  }
-  const Item* quantity = quantity_named(prepared.plan, *range);
-  if (quantity == nullptr) refuse_loose("witness");
+  const Item* quantity = quantity_behind(prepared.plan, output.expr);
   // Each minus sign or negative factor on the way to the quantity turns its high into the output's low.
-  for (const Expr* node = &output.expr; node != range;) {
+  for (const Expr* node = &output.expr; node->kind != Expr::Kind::Range;) {
     const bool first = is_ranged(node->args[0]);
     const bool negative = has_any(
         node->args, [](const Expr& arg) { return arg.kind == Expr::Kind::Literal && arg.name.starts_with('-'); });
@@ -91,6 +107,9 @@ Chosen choose_for_presence(Prepared& prepared, LineProblem& problem, bool presen
 }
 
 Chosen choose(Prepared& prepared, LineProblem& problem, const std::vector<Item>& ranges, Bound bound) {
+  const bool loose = prepared.count_lines(prepared.plan.lines.column(kLoose)) > 0;
+  if (loose || (!ranges.empty() && quantity_behind(prepared.plan, ranges[0].expr) == nullptr))
+    return choose_any(prepared, ranges);
   const Effort effort{prepared.budget(), true};
   const std::optional<Semiring> semiring = prepared.query.semiring;
   const bool upper = bound == Bound::High || bound == Bound::Best;

@@ -196,7 +196,9 @@ Measure measure_of(const std::string& expr) {
   if (skeleton == "#" && calls[0].name == "max") return Measure::Max;
   if (skeleton == "#" && calls[0].name == "min") return Measure::Min;
   const auto adds = [](const AggregateCall& call) { return call.name == "count" || call.name == "sum"; };
-  return std::ranges::all_of(calls, adds) && degree_of(skeleton) == 1 ? Measure::Total : Measure::Partial;
+  return std::ranges::all_of(calls, adds) && degree_of(replace_all(skeleton, "coalesce(#, 0)", "#")) == 1
+             ? Measure::Total
+             : Measure::Partial;
 }
 
 std::string around_aggregates(const std::string& expr, const std::string& before, const std::string& after, bool keep) {
