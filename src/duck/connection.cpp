@@ -36,7 +36,12 @@ Connection::Connection(std::shared_ptr<Instance> instance) : instance_(std::move
   control().watch(this, [this] { duckdb_interrupt(raw()); });
 }
 
-Connection::~Connection() { control().forget(this); }
+Connection::~Connection() {
+  control().forget(this);
+  // A stream that was not read to its end may still have tasks on other threads. The next statement waits for them;
+  // without one, they would outlive the instance.
+  duckdb_query(raw(), "SELECT 1", nullptr);
+}
 
 Result Connection::run(const std::string& sql) {
   control().check();

@@ -1,5 +1,6 @@
 // A DuckDB file, attached to the embedded engine for reading.
 #include "base/text.h"
+#include "engine/file_state.h"
 #include "engine/server.h"
 
 namespace surebound {
@@ -7,14 +8,18 @@ namespace {
 
 class DuckDbFile final : public Server {
  public:
-  DuckDbFile(const std::string& path, duck::Connection& connection) : connection_(connection) {
+  DuckDbFile(const std::string& path, duck::Connection& connection)
+      : connection_(connection), path_(path), state_(file_state(path)) {
     connection_.run(concat("ATTACH ", quote_text(std::filesystem::absolute(path).string()), " AS ", kAttachedFile,
                            " (READ_ONLY, TYPE duckdb)"));
   }
 
   Dialect dialect() const override { return Dialect::DuckDb; }
-  /// While the file is attached, its lock keeps writers out.
-  void begin() override {}
+  /// Its lock keeps other processes from writing, but not from putting another file in its place.
+  void begin() override {
+    if (file_state(path_) == state_) return;
+    throw Error(ErrorCode::Input, concat(in_quotes(path_), " has changed since it was opened"), "open it again");
+  }
   void end() noexcept override {}
 
   std::vector<ListedTable> tables() override {
@@ -56,6 +61,9 @@ class DuckDbFile final : public Server {
     const bool collated =
         connection_.run("SELECT count(*) FROM duckdb_tables() WHERE temporary AND contains(sql, ' COLLATE ')")
             .integer() > 0;
+    if (collated)
+      connection_.control().note(
+          concat(in_quotes(name), " has a collation, which is not used: text is compared by its bytes"));
     for (const Field& field : connection_.describe(all)) {
       table.columns.push_back({field, collated && field.type.kind == Type::Kind::Text ? "decode(encode($0))" : ""});
     }
@@ -73,6 +81,8 @@ class DuckDbFile final : public Server {
   }
 
   duck::Connection& connection_;
+  std::string path_;
+  std::string state_;
 };
 
 }  // namespace

@@ -70,7 +70,9 @@ OutputFile Workspace::new_file() {
 
 std::filesystem::path unpacked(const std::string& path, Workspace& workspace) {
   std::error_code unknown;
-  if (std::filesystem::is_regular_file(path, unknown) && InputFile(path).read(0, 2) != "\x1f\x8b") return path;
+  const bool is_pipe = !std::filesystem::is_regular_file(path, unknown);
+  if (is_pipe && std::filesystem::exists(workspace.copy_of_pipe(path), unknown)) return workspace.copy_of_pipe(path);
+  if (!is_pipe && InputFile(path).read(0, 2) != "\x1f\x8b") return path;
   // zlib passes on as it is whatever is not gzip.
   const std::unique_ptr<gzFile_s, decltype(&gzclose)> packed(gzopen(path.c_str(), "rbe"), gzclose);
   if (!packed) fail_to_read(path);
@@ -86,7 +88,9 @@ std::filesystem::path unpacked(const std::string& path, Workspace& workspace) {
   if (problem == Z_ERRNO) fail_to_read(path);
   if (problem != Z_OK)
     throw Error(ErrorCode::Input, concat(in_quotes(path), " is a gzip file that is cut short or damaged"));
-  return plain.finish();
+  if (!is_pipe) return plain.finish();
+  std::filesystem::rename(plain.finish(), workspace.copy_of_pipe(path));
+  return workspace.copy_of_pipe(path);
 }
 
 }  // namespace surebound::load

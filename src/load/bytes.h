@@ -57,6 +57,10 @@ class Workspace {
   const Control& control() const { return control_; }
   /// A file that is removed when the load ends.
   OutputFile new_file();
+  /// Where the copy of a pipe is kept for later loads, since a pipe can be read only once.
+  std::filesystem::path copy_of_pipe(const std::string& path) const {
+    return parent_ / ("pipe-" + std::to_string(std::hash<std::string>()(path)));
+  }
   void note(std::string text) { notes_.push_back(std::move(text)); }
   const std::vector<std::string>& notes() const { return notes_; }
 

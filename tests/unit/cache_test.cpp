@@ -14,7 +14,9 @@ class CacheFile : public CommandTest {
   static std::string ask(const std::string& options = "--key t=k") {
     return "surebound query --cache c.db --table t.csv --table u.csv " + options + " 'SELECT sum(v) AS s FROM t'";
   }
-  static std::string answer(const std::string& range) { return "s_low,s_high,_certain,_exact\n" + range + ",true,true\n"; }
+  static std::string answer(const std::string& range) {
+    return "s_low,s_high,_certain,_exact\n" + range + ",true,true\n";
+  }
   std::string identity() const { return output("stat -c '%i %y' c.db"); }
 
   void overwrite(std::streamoff at, const std::string& bytes) const {
@@ -54,7 +56,8 @@ TEST_F(CacheFile, IsRebuiltWhenCutOrDamaged) {
   constexpr std::streamoff kHeaders = 3 * std::streamoff{4096};
   constexpr std::streamoff kBlockBytes = 256 * std::streamoff{1024};
   int rebuilt = 0;
-  for (std::streamoff at = kHeaders + 16; at < static_cast<std::streamoff>(std::filesystem::file_size(path("c.db"))); at += kBlockBytes) {
+  for (std::streamoff at = kHeaders + 16; at < static_cast<std::streamoff>(std::filesystem::file_size(path("c.db")));
+       at += kBlockBytes) {
     overwrite(at, "damaged!");
     const Outcome outcome = shell(ask());
     EXPECT_EQ(outcome.out, answer("22,32")) << outcome.err;
@@ -78,6 +81,16 @@ TEST_F(CacheFile, NeverReplacesAnotherFile) {
     EXPECT_HAS(refusal(ask()), "is not a Surebound cache");
     EXPECT_EQ(read_file(path("c.db")), content);
   }
+}
+
+TEST_F(CacheFile, NeverHoldsAPipeWhichCanStillBeLoadedTwice) {
+  write("n.csv", "k,n\n1,1.5\n2,1.50\n");
+  write("m.csv", "n,v\n1.5,3\n");
+  const std::string piped =
+      " | surebound query --cache c.db --table n=/dev/stdin --table m.csv --key n=k 'SELECT sum(v) AS s FROM n JOIN m "
+      "USING (n)'";
+  EXPECT_EQ(output("cat n.csv" + piped), answer("3,3"));
+  EXPECT_EQ(output("sed s/1.50/1.5/ n.csv" + piped), answer("6,6"));
 }
 
 TEST_F(CacheFile, IsSharedByRunsAtTheSameTime) {

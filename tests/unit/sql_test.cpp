@@ -4,7 +4,9 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "sql/quote.h"
 #include "support/command.h"
+#include "support/engine.h"
 #include "surebound/database.h"
 
 namespace surebound::test {
@@ -165,6 +167,19 @@ TEST_F(Sql, ColumnsWithoutValuesFitAnyUse) {
 TEST_F(Sql, HandlesADivisorThatCanBeZero) {
   EXPECT_EQ(ask("SELECT sum(v) / sum(v - 7.5) AS r FROM t"), "r_low,r_high: 2.5 Infinity true true;");
   EXPECT_EQ(ask("SELECT sum(v) / nullif(sum(v - 7.5), 0) AS r FROM t"), "r_low,r_high: 2.5 2.5 true true;");
+}
+
+TEST_F(Sql, ADatabaseFileThatIsReplacedIsNoticed) {
+  const std::filesystem::path file = folder_.path() / "data.duckdb";
+  const auto save = [&] {
+    new_engine()->run(concat("ATTACH ", quote_text(file.string()), " AS f; CREATE TABLE f.t AS SELECT 1 AS k"));
+  };
+  save();
+  Database database({.tables = {{.name = "t", .key = {"k"}}}, .database = file});
+  EXPECT_EQ(database.query(Query::sql("SELECT k FROM t")).rows.all().size(), 1U);
+  std::filesystem::remove(file);
+  save();
+  EXPECT_THROW(database.query(Query::sql("SELECT k FROM t")), Error);
 }
 
 TEST_F(Sql, RowsOutliveTheirDatabaseAndSeeAChangedFile) {
