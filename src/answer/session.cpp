@@ -63,7 +63,7 @@ StoredTablePtr Session::as_named(const StoredTable& stored) {
   for (Table::Remark& remark : table.remarks) remark.empty = false;
   if (runs_duckdb_sql()) {
     // SQL that is taken as written gets its types from the engine, which must find the tables under these names.
-    if (stored.attached) connection_->run(concat("USE ", kAttachedFile));
+    if (stored.attached) connection_->run(concat("USE ", quote_name(catalog_of_file(settings().database)), ".main"));
     connection_->run(
         concat("CREATE OR REPLACE TEMP VIEW ", quote_name(table.name), " AS FROM memory.", stored.table->path[0]));
   }

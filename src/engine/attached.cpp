@@ -109,7 +109,7 @@ StoredTablePtr Attached::table(const TablePath& path, const TableUse& use) {
   if (!is_remote()) {
     std::vector<Item> items = reading_items(*found, Dialect::DuckDb);
     const Select rows = sql::select(items.empty() ? sql::pass(table.fields) : items,
-                                    sql::table({kAttachedFile, found->schema, found->path.back()}));
+                                    sql::table({found->catalog, found->schema, found->path.back()}));
     table.path = {fresh_relation_name()};
     connection_.run(concat("CREATE VIEW ", table.path[0], " AS ", print(rows)));
     made.leases = {std::make_shared<Lease>(connection_.instance(), "DROP VIEW " + table.path[0])};

@@ -1,4 +1,5 @@
 // A DuckDB file, attached to the embedded engine for reading.
+#include "base/lists.h"
 #include "base/text.h"
 #include "engine/file_state.h"
 #include "engine/server.h"
@@ -9,9 +10,9 @@ namespace {
 class DuckDbFile final : public Server {
  public:
   DuckDbFile(const std::string& path, duck::Connection& connection)
-      : connection_(connection), path_(path), state_(file_state(path)) {
-    connection_.run(concat("ATTACH ", quote_text(std::filesystem::absolute(path).string()), " AS ", kAttachedFile,
-                           " (READ_ONLY, TYPE duckdb)"));
+      : connection_(connection), path_(path), state_(file_state(path)), catalog_(catalog_of_file(path)) {
+    connection_.run(concat("ATTACH ", quote_text(std::filesystem::absolute(path).string()), " AS ",
+                           quote_name(catalog_), " (READ_ONLY, TYPE duckdb)"));
   }
 
   Dialect dialect() const override { return Dialect::DuckDb; }
@@ -23,7 +24,7 @@ class DuckDbFile final : public Server {
   void end() noexcept override {}
 
   std::vector<ListedTable> tables() override {
-    const std::string here = concat(" WHERE database_name = '", kAttachedFile, "' AND NOT internal");
+    const std::string here = concat(" WHERE database_name = ", quote_text(catalog_), " AND NOT internal");
     std::vector<ListedTable> listed;
     for (const Row& row :
          connection_
@@ -45,7 +46,7 @@ class DuckDbFile final : public Server {
   }
 
   void fetch(const std::string& sql, const std::vector<Field>&, duck::Appender& target) override {
-    connection_.run(concat("USE ", kAttachedFile));
+    connection_.run(concat("USE ", quote_name(catalog_), ".main"));
     duck::Result result = connection_.run(sql);
     connection_.run("USE memory");
     while (const std::optional<duck::Chunk> chunk = result.next()) target.add_chunk(chunk->raw());
@@ -54,8 +55,8 @@ class DuckDbFile final : public Server {
  private:
   ServerTable describe(const ListedTable& listed) {
     const std::string& name = listed.path.back();
-    ServerTable table{.path = listed.path, .schema = listed.schema};
-    const std::string all = "SELECT * FROM " + quote_path({kAttachedFile, listed.schema, name}, Dialect::DuckDb);
+    ServerTable table{.path = listed.path, .catalog = catalog_, .schema = listed.schema};
+    const std::string all = "SELECT * FROM " + quote_path({catalog_, listed.schema, name}, Dialect::DuckDb);
     // Only a table's definition shows the collations of its columns.
     connection_.run(concat("CREATE OR REPLACE TEMP TABLE __sb_probe AS ", all, " LIMIT 0"));
     const bool collated =
@@ -68,7 +69,7 @@ class DuckDbFile final : public Server {
       table.columns.push_back({field, collated && field.type.kind == Type::Kind::Text ? "decode(encode($0))" : ""});
     }
     const std::string here =
-        concat(" WHERE database_name = '", kAttachedFile, "' AND schema_name = ", quote_text(listed.schema),
+        concat(" WHERE database_name = ", quote_text(catalog_), " AND schema_name = ", quote_text(listed.schema),
                " AND table_name = ", quote_text(name));
     for (const Row& row : connection_
                               .run(concat("SELECT unnest(constraint_column_names) FROM duckdb_constraints()", here,
@@ -83,9 +84,17 @@ class DuckDbFile final : public Server {
   duck::Connection& connection_;
   std::string path_;
   std::string state_;
+  std::string catalog_;
 };
 
 }  // namespace
+
+std::string catalog_of_file(const std::string& path) {
+  const std::string file = std::filesystem::path(path).filename().string();
+  const std::size_t start = std::min(file.find_first_not_of('.'), file.size());
+  const std::string name = file.substr(start, file.find('.', start) - start);
+  return has(std::vector<std::string>{"", "main", "memory", "system", "temp"}, lower(name)) ? name + "_db" : name;
+}
 
 std::unique_ptr<Server> open_duckdb(const std::string& path, duck::Connection& connection) {
   return std::make_unique<DuckDbFile>(path, connection);

@@ -60,8 +60,9 @@ class Server {
   virtual void fetch(const std::string& sql, const std::vector<Field>& fields, duck::Appender& rows) = 0;
 };
 
-/// The catalog under which the embedded engine has a DuckDB file.
-constexpr const char* kAttachedFile = "__sb_file";
+/// The catalog under which the embedded engine has a DuckDB file. It is named as DuckDB would, since views use that
+/// name.
+std::string catalog_of_file(const std::string& path);
 
 /// The database that the settings name. `connection` must outlive it.
 std::unique_ptr<Server> connect_server(const Settings& settings, duck::Connection& connection);

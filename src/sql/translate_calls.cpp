@@ -113,7 +113,7 @@ Expr Translator::arithmetic(const Expr& expr) const {
       args.push_back(expression(arg));
     }
   }
-  const Expr result = with_args(expr, args);
+  Expr result = with_args(expr, args);
   if (dialect_ != Dialect::Sqlite || type.kind != Type::Kind::Decimal || args.size() == 1) return result;
   return dialect_form(dialect_, concat("round($0 * 1e", type.scale, ") / 1e", type.scale), {result}, type);
 }

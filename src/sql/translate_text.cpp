@@ -87,7 +87,7 @@ Expr Translator::recased(const std::string& function, const Expr& value) const {
         {text, stop}, user);
   }
   const std::string plain = function == "lower" ? "translate($0, 'İΣ', 'iσ')" : "translate($0, 'ß', 'ẞ')";
-  const Expr mapped = spell(
+  Expr mapped = spell(
       {concat(function, "(", plain, " COLLATE \"und-x-icu\") COLLATE \"C\""), "", concat(function, "(", plain, ")")},
       {text}, user);
   if (function == "lower") return mapped;

@@ -37,7 +37,7 @@ Type wider(const Type& a, const Type& b) {
 Type type_of_call(const Expr& expr) {
   static const std::vector<std::string> kTests = {"and", "or", "not", "in", "between", "isnan", "isinf", "isfinite"};
   if (sql::is_comparison(expr) || expr.name.starts_with("is ") || has(kTests, expr.name)) return Type::boolean();
-  const Type type = common_type(expr.args);
+  Type type = common_type(expr.args);
   if (expr.name == "/") return Type::real();
   if (expr.name != "*" || type.kind != Type::Kind::Decimal) return type;
   int scale = 0;
@@ -170,7 +170,7 @@ Expr Translator::cast(const Expr& expr) const {
   const Type from = type_of(expr.args[0]);
   const Type& to = expr.type;
   if (expr.args[0].kind == Expr::Kind::Null) return literal(sql::null(to));
-  const Expr value = expression(expr.args[0]);
+  Expr value = expression(expr.args[0]);
   if (from == to) return value;
   if (expr.name != "cast") return spell({}, {}, expr);
   const std::string plain = concat("CAST($0 AS ", native(to, expr).name, ")");

@@ -10,7 +10,7 @@
 namespace surebound::test {
 namespace {
 
-std::string lines_of(std::vector<Row> rows) {
+std::string lines_of(const std::vector<Row>& rows) {
   std::vector<std::string> lines;
   for (const Row& row : rows) lines.push_back(identity_of(row));
   std::ranges::sort(lines);
