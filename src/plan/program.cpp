@@ -14,6 +14,15 @@ Step Program::add(const std::string& wish, Select query, Cte::Hint hint) {
   const Select* first = &query;
   while (!first->operands.empty()) first = first->operands.data();
   Step step{names_.make(wish), sql::fields_of(first->items)};
+  // DuckDB's time to plan doubles with each grouping in a row: sixteen took 37 s.
+  constexpr int kLongestRow = 5;
+  int depth = 0;
+  for_each_table(query, [&](const std::vector<std::string>& path) {
+    depth = std::max(depth, depths_.contains(path[0]) ? depths_[path[0]] : 0);
+  });
+  if (!first->group.empty() || first->distinct) ++depth;
+  if (depth >= kLongestRow) hint = Cte::Hint::Once;
+  depths_[step.name] = hint == Cte::Hint::Once ? 0 : depth;
   steps_.push_back({step.name, sql::share(std::move(query)), {}, hint});
   return step;
 }

@@ -1,6 +1,7 @@
 // A plan's named steps. Each statement is printed with just the steps that it needs, as its CTEs.
 #pragma once
 
+#include <map>
 #include <set>
 
 #include "base/names.h"
@@ -34,6 +35,8 @@ class Program {
  private:
   Names names_;
   std::vector<Cte> steps_;
+  /// For each step: the groupings in a row that end in it, since the last step that is computed ahead.
+  std::map<std::string, int> depths_;
   std::vector<std::pair<Step, Keep>> kept_;
 };
 

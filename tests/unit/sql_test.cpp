@@ -159,6 +159,12 @@ TEST_F(Sql, KeepsTheFoldsBoundsWhereTheLineageIsTooLarge) {
   EXPECT_HAS(notes_, "the lineage has more than 50,000,000 rows");
 }
 
+TEST_F(Sql, FoldsTwentyTablesInConflict) {
+  std::string sql = "SELECT count(*) AS n FROM t t0";
+  for (int i = 1; i < 20; ++i) sql += concat(" JOIN t t", i, " ON t", i - 1, ".v = t", i, ".v");
+  EXPECT_EQ(ask(sql), "n_low,n_high: 2 2 true true;");
+}
+
 TEST_F(Sql, ColumnsWithoutValuesFitAnyUse) {
   write_file(folder_.path() / "t.csv", "k,v,day\n");
   EXPECT_EQ(ask("SELECT sum(v * 2) AS s FROM t WHERE year(day) > 2000 AND v > 1"), "s_low,s_high: 0 0 true true;");
