@@ -53,16 +53,19 @@ class Timer {
     const std::string folder = job_.at("folder");
     (cached ? settings.cache : settings.database) = folder + (cached ? "/surebound.cache" : "/tables.duckdb");
     for (const auto& [name, key] : job_.at("keys").items()) {
-      if (cached || !key.empty()) settings.tables.push_back({name, cached ? concat(folder, "/", name, ".parquet") : "", key});
+      if (cached || !key.empty())
+        settings.tables.push_back({name, cached ? concat(folder, "/", name, ".parquet") : "", key});
     }
     return settings;
   }
 
   long long plain(const std::string& sql, const std::string& save) {
     if (!engine_) {
-      engine_ = std::make_unique<duck::Connection>(std::make_shared<duck::Instance>(std::make_shared<Control>(), job_.at("threads"), ""));
+      engine_ = std::make_unique<duck::Connection>(
+          std::make_shared<duck::Instance>(std::make_shared<Control>(), job_.at("threads"), ""));
       // The peers' SQL runs with every optimizer that DuckDB has.
-      engine_->run(concat("RESET disabled_optimizers; ATTACH ", quote_text(settings(false).database), " AS data (READ_ONLY); USE data"));
+      engine_->run(concat("RESET disabled_optimizers; ATTACH ", quote_text(settings(false).database),
+                          " AS data (READ_ONLY); USE data"));
     }
     engine_->control().resume();
     auto rows = std::async(std::launch::async, [&] {
@@ -70,7 +73,8 @@ class Timer {
       duck::Result result = engine_->stream(sql);
       return drain(result);
     });
-    if (rows.wait_for(std::chrono::seconds(job_.at("patience"))) == std::future_status::timeout) engine_->control().cancel();
+    if (rows.wait_for(std::chrono::seconds(job_.at("patience"))) == std::future_status::timeout)
+      engine_->control().cancel();
     return rows.get();
   }
 
@@ -86,7 +90,8 @@ class Timer {
     std::optional<Database> fresh;
     Database& database = how == "uncached" || how == "marking" ? fresh.emplace(settings(false)) : *cached_;
     if (how == "marking" || how == "caching") return static_cast<long long>(database.check().size());
-    Answer answer = database.query(query, {.certain_only = run.value("certain", false), .without = run.value("without", std::vector<std::string>{})});
+    Answer answer = database.query(query, {.certain_only = run.value("certain", false),
+                                           .without = run.value("without", std::vector<std::string>{})});
     Rows::Source& source = answer.rows.source();
     source.start();
     const long long rows = (source.chunk ? static_cast<long long>(source.chunk->size()) : 0) + drain(*source.result);

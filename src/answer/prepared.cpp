@@ -9,7 +9,7 @@
 namespace surebound {
 namespace {
 
-const QueryOptions& checked(const QueryOptions& options) {
+QueryOptions checked(QueryOptions options) {
   if (!(options.time_limit >= 0)) throw Error(ErrorCode::Usage, "the time limit must be zero or more seconds");
   for (const std::string& name : options.without) {
     if (has(switch_names(), name) || !Switches::without({name}).attack_order) continue;

@@ -93,7 +93,10 @@ Reached reach_ratio(LineProblem& problem, const Quotient& ratio, Goal goal, cons
   const std::optional<Objective> top =
       divisor ? problem.objective(plus({}, ratio.scale, ratio.top), bits) : std::nullopt;
   if (!top) return {};
-  const Alternatives valued = repairs_with_value(problem, ratio, true);
+  // A count has a value even where the group is absent, but the ratio has none.
+  const Alternatives present = problem.plan().total ? Alternatives(1) : problem.some(problem.row_terms(), true);
+  const Alternatives valued =
+      ratio.needs.empty() && !ratio.is_null ? present : repairs_with_value(problem, ratio, true);
   const long double outward = goal == Goal::Least ? -1 : 1;
   std::optional<long double> bound;
   std::optional<long double> best;

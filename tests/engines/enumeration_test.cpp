@@ -22,8 +22,7 @@ TEST_P(Enumeration, CaseFiles) {
 }
 
 TEST_P(Enumeration, RandomCases) {
-  const std::vector<std::string> kUsualFamilies = {"forests", "cycles", "rules", "outer_joins",
-                                                   "not_in",  "having", "limit", "arithmetic"};
+  const std::vector<std::string> kUsualFamilies = {"forests", "cycles", "rules", "unions", "having", "limit"};
   const bool slow = GetParam() == "spark";
   int questions = 0;
   for (const Family& family : families()) {

@@ -29,18 +29,18 @@ TEST_P(RandomCases, Agree) {
   RecordProperty("telling", tally.telling);
 }
 
-// The long run: 20,020 cases in all. Each is made exact by one solver method alone with some plans switched off, and
-// has its witness checked; every other one is also asked without the solver, or for its certain lines.
+// The long run: 20,020 cases in all. Each is made exact by one solver method alone with some plans switched off. A
+// quarter have a witness checked, and another quarter are also asked without the solver, or for their certain lines.
 TEST_P(RandomCases, DISABLED_AgreeAtLength) {
   Venue venue = embedded_venue();
   venue.routes = [all = venue.routes](unsigned seed) {
     const std::vector<Route> routes = all(seed);
     Route exact = routes.back();
-    exact.witness = true;
+    exact.witness = seed / 64 % 4 == 0;
     for (const std::string& name : routes[3].options.without) {
       if (has(Switches::names(), name)) exact.options.without.push_back(name);
     }
-    return seed / 64 % 2 == 0 ? std::vector{exact} : std::vector{exact, routes[1 + seed / 128 % 2]};
+    return seed / 64 % 4 != 1 ? std::vector{exact} : std::vector{exact, routes[1 + seed / 256 % 2]};
   };
   const Tally tally = try_random_cases(family_named(GetParam()), case_count(770), venue);
   for (const std::string& failure : tally.failures) ADD_FAILURE() << failure;

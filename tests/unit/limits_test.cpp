@@ -62,8 +62,7 @@ TEST_F(Limits, FormulasAndCircuits) {
              "the limit is 20,000 tokens");
   EXPECT_HAS(refused(times(1000, "not ") + "t(x, y)", "eval --semiring bag"), "nested more than 400 levels");
   write("t.csv", "id,v\n" + times(100, "#,#\n"));
-  EXPECT_HAS(refused("not t(a, b) & not t(c, d)", "eval --semiring bag"),
-             "the limit is 20,000,000 bindings");
+  EXPECT_HAS(refused("not t(a, b) & not t(c, d)", "eval --semiring bag"), "the limit is 20,000,000 bindings");
   EXPECT_HAS(refusal("surebound circuit --semiring bag --domain 100000 'exists x, y . R(x, y)'"),
              "more than 10,000,000 wires");
 }
