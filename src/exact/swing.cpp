@@ -71,8 +71,9 @@ class LiveRepair {
       open_ways_[term.owner - kGates] += change;
     } else if (!with_top_) {
       sums_[term.owner] = checked_add(sums_[term.owner], term.weight * change);
-    } else if ((tops_[term.weight] += change) == 0) {
-      tops_.erase(term.weight);
+    } else {
+      tops_[term.weight] += change;
+      if (tops_[term.weight] == 0) tops_.erase(term.weight);
     }
   }
 

@@ -206,8 +206,7 @@ Type JsonAdapter::type(const Json& json, JsonNode& owner) {
   cast["child"] =
       Json::parse(grammar_.to_json("SELECT NULL")).at("statements").at(0).at("node").at("select_list").at(0);
   try {
-    const Type found =
-        grammar_.describe(wrapped(cast, {}, Error(ErrorCode::Unsupported, ""))->original->sql()).at(0).type;
+    Type found = grammar_.describe(wrapped(cast, {}, Error(ErrorCode::Unsupported, ""))->original->sql()).at(0).type;
     if (json.dump().find("JSON") != std::string::npos || json.dump().find("json") != std::string::npos)
       return Type::named("JSON");
     return found;
