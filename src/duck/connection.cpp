@@ -1,6 +1,7 @@
 #include "duck/connection.h"
 
 #include "base/text.h"
+#include "duck/tidy_up.h"
 #include "surebound/error.h"
 
 namespace surebound::duck {
@@ -40,7 +41,7 @@ Connection::~Connection() {
   control().forget(this);
   // A stream that was not read to its end may still have tasks on other threads. The next statement waits for them;
   // without one, they would outlive the instance.
-  duckdb_query(raw(), "SELECT 1", nullptr);
+  tidy_up(raw(), "SELECT 1");
 }
 
 Result Connection::run(const std::string& sql) {

@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "duck/seen_filter.h"
+#include "duck/tidy_up.h"
 #include "sql/print.h"
 #include "syntax/build.h"
 
@@ -42,10 +43,10 @@ StoredMarks make_marks(duck::Connection& connection, StoredTable& stored,
 }  // namespace
 
 Lease::~Lease() {
-  // By the C calls, which neither throw nor heed a cancellation. On a failure it goes with the instance.
+  // On a failure it goes with the instance.
   duck::Handle<duckdb_connection, duckdb_disconnect> connection;
   if (duckdb_connect(instance_->raw(), connection.out()) == DuckDBSuccess)
-    duckdb_query(connection.get(), undo_.c_str(), nullptr);
+    duck::tidy_up(connection.get(), undo_.c_str());
 }
 
 std::string fresh_relation_name() {
