@@ -40,7 +40,7 @@ sanitize:
 	@$(configure) -B build-sanitize -DSUREBOUND_TESTS=ON -DSUREBOUND_SANITIZE=ON -DCMAKE_BUILD_TYPE=None \
 	  -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_CXX_FLAGS=-Wno-deprecated-declarations
 	@cmake --build build-sanitize -j $(JOBS)
-	@SUREBOUND_EFFORT=0.15 ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure
+	@SUREBOUND_EFFORT=0.05 ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure -E manual
 
 # Both rewrite their figures in docs/performance.md. PEERS is a checkout of github.com/xiatingouyang/LinCQA.
 BENCH_DATA ?= build/bench

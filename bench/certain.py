@@ -60,6 +60,8 @@ def disagreement(dataset: Dataset, sql: str, ours: Path, theirs: Path) -> str:
         other = connection.read_parquet(str(theirs))
         if sql.lower().split()[:3] == ["select", "distinct", "1"]:
             other = other.project("1").distinct()
+        if sorted(map(str.lower, other.columns)) == sorted(map(str.lower, mine.columns)):
+            other = other.select(*(f'"{name}"' for name in mine.columns))
         if len(other.columns) != len(mine.columns):
             return (
                 "" if len(other) == len(mine) else f"returns other columns, and {len(other):,} rows for {len(mine):,}"

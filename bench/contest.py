@@ -177,7 +177,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, required=True, help="where the generated tables are kept")
     parser.add_argument("--size", type=float, default=1, help="a factor on the size of every table")
     parser.add_argument("--threads", type=int, default=os.cpu_count())
-    parser.add_argument("--repeats", type=int, default=2)
+    parser.add_argument("--repeats", type=int, default=1)
     options = parser.parse_args()
     if not (options.peers / "benchmarks" / "synthetic").is_dir():
         parser.error("name a checkout of github.com/xiatingouyang/LinCQA: make bench PEERS=PATH")

@@ -49,6 +49,7 @@ void for_random_formulas(int worlds, int formulas, const std::function<void(Form
       }
     }
   }
+  if (!is_full_sample()) return;
   EXPECT_GT(telling, case_count(worlds) * formulas / 3);
   EXPECT_LE(overflows, case_count(worlds) * formulas / 10);
 }

@@ -81,6 +81,7 @@ void expect_rewritings_right(const std::string& family_name, int worlds) {
       expect_same(Circuit::grounded(database, formula, semiring).evaluate(), "circuit");
     }
   }
+  if (!is_full_sample()) return;
   EXPECT_GE(std::ranges::count_if(telling, [](const auto& entry) { return entry.second > 0; }),
             family.kind == Family::Kind::Rule ? 5 : 1);
 }

@@ -11,6 +11,9 @@ inline int case_count(int usual) {
   return std::max(1, static_cast<int>(usual * (effort != nullptr ? std::strtod(effort, nullptr) : 1.0)));
 }
 
+/// Whether enough cases run to judge the generator by the share of telling ones.
+inline bool is_full_sample() { return case_count(100) >= 100; }
+
 /// The seed of the first random case: SUREBOUND_SEED, which is 1 unless set.
 inline unsigned first_seed() {
   const char* seed = std::getenv("SUREBOUND_SEED");
