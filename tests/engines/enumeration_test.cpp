@@ -16,6 +16,7 @@ class Enumeration : public OnEngine {
 TEST_P(Enumeration, CaseFiles) {
   if (!is_sampled(false)) GTEST_SKIP() << "set SUREBOUND_EFFORT=2 to run the case files on Spark";
   for (const std::filesystem::path& file : case_files()) {
+    if (!is_full_sample() && file.stem() != "annotated") continue;
     for (const std::string& failure : try_case_file(file, venue_of(GetParam())).failures)
       ADD_FAILURE() << file.filename() << "\n" << failure;
   }
