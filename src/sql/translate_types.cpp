@@ -124,7 +124,8 @@ Expr Translator::literal(const Expr& expr) const {
     if (!fits) refuse(concat("the number ", expr.name), expr);
   }
   if (expr.type.kind != Float) return result;
-  const std::string text = lower(expr.name);
+  // The planner's NaN is a sort key above all numbers, and SQLite has none above infinity.
+  const std::string text = expr.name == "NaN" && !expr.position ? "inf" : lower(expr.name);
   if (text.find("nan") != std::string::npos) refuse("NaN", expr);
   if (text.find("inf") != std::string::npos) result.name = text.starts_with('-') ? "-9e999" : "9e999";
   return result;

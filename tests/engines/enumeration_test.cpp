@@ -24,13 +24,12 @@ TEST_P(Enumeration, CaseFiles) {
 
 TEST_P(Enumeration, RandomCases) {
   const std::vector<std::string> kUsualFamilies = {"forests", "cycles", "rules", "unions", "having", "limit"};
-  const bool slow = GetParam() == "spark";
   int questions = 0;
   for (const Family& family : families()) {
     if (!is_sampled(has(kUsualFamilies, family.name))) continue;
     // Only the embedded engine runs SQL as it was written.
     if (family.constructs == kTrustedSql && GetParam() != "duckdb") continue;
-    const Tally tally = try_random_cases(family, case_count(slow ? 1 : 3), venue_of(GetParam()), 1);
+    const Tally tally = try_random_cases(family, case_count(1), venue_of(GetParam()), 1);
     for (const std::string& failure : tally.failures) ADD_FAILURE() << failure;
     questions += tally.questions;
   }

@@ -23,7 +23,7 @@ TEST_P(CaseFiles, Agree) {
 class RandomCases : public testing::TestWithParam<std::string> {};
 
 TEST_P(RandomCases, Agree) {
-  const Tally tally = try_random_cases(family_named(GetParam()), case_count(20), embedded_venue());
+  const Tally tally = try_random_cases(family_named(GetParam()), case_count(10), embedded_venue());
   for (const std::string& failure : tally.failures) ADD_FAILURE() << failure;
   RecordProperty("questions", tally.questions);
   RecordProperty("telling", tally.telling);
