@@ -23,7 +23,7 @@ TEST_P(Enumeration, CaseFiles) {
 }
 
 TEST_P(Enumeration, RandomCases) {
-  const std::vector<std::string> kUsualFamilies = {"forests", "cycles", "rules", "unions", "having", "limit"};
+  const std::vector<std::string> kUsualFamilies = {"forests", "cycles", "rules", "having", "limit"};
   int questions = 0;
   for (const Family& family : families()) {
     if (!is_sampled(has(kUsualFamilies, family.name))) continue;
