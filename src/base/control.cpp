@@ -1,5 +1,7 @@
 #include "base/control.h"
 
+#include <utility>
+
 #include "surebound/error.h"
 
 namespace surebound {
@@ -45,8 +47,10 @@ void Control::forget_notes() {
   noted_.clear();
 }
 
-void Control::progress(const std::string& text) const {
+std::string Control::progress(const std::string& text) const {
+  const std::lock_guard lock(progress_mutex_);
   if (on_progress_) on_progress_(text);
+  return std::exchange(progress_, text);
 }
 
 }  // namespace surebound

@@ -32,7 +32,8 @@ class Control {
   /// Those passed on since then.
   std::vector<std::string> notes();
   void forget_notes();
-  void progress(const std::string& text) const;
+  /// Shows `text` as what is being done, or nothing if it is empty. Returns what it replaces.
+  std::string progress(const std::string& text) const;
 
  private:
   Listener on_note_;
@@ -41,18 +42,21 @@ class Control {
   std::mutex mutex_;
   std::map<const void*, std::function<void()>> interrupts_;
   std::set<std::string> noted_;
+  mutable std::mutex progress_mutex_;
+  mutable std::string progress_;
 };
 
-/// Shows a step as the current progress for its lifetime.
+/// Shows a step as the current progress for its lifetime, and then the step around it again.
 class ProgressStep {
  public:
-  ProgressStep(const Control& control, const std::string& text) : control_(control) { control_.progress(text); }
+  ProgressStep(const Control& control, const std::string& text) : control_(control), outer_(control.progress(text)) {}
   ProgressStep(const ProgressStep&) = delete;
   ProgressStep& operator=(const ProgressStep&) = delete;
-  ~ProgressStep() { control_.progress({}); }
+  ~ProgressStep() { control_.progress(outer_); }
 
  private:
   const Control& control_;
+  std::string outer_;
 };
 
 }  // namespace surebound

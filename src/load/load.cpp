@@ -72,6 +72,7 @@ std::vector<std::string> files_of(const std::string& path) {
 }
 
 Loaded load_files(duck::Connection& connection, const LoadRequest& request, const std::string& relation) {
+  const ProgressStep step(connection.control(), concat("reading ", printable(request.table)));
   const load::Options options = load::parse_options(request.options);
   load::Workspace workspace(request.table, connection.instance()->scratch(), connection.control());
   std::vector<std::string> parquet;

@@ -16,10 +16,11 @@ class Command : public test::CommandTest {
     return concat("surebound ", command, " --table orders.csv --key orders=id ", rest);
   }
 
-  /// What a script shows on a terminal of 60 columns. `script`, of util-linux, provides the terminal.
+  /// What a script shows on a terminal of 60 columns, which it can watch in ../screen. `script`, of util-linux,
+  /// provides the terminal.
   std::string on_terminal(const std::string& script) const {
     write("../inner", "stty cols 60\n" + script);
-    return replace_all(shell("TERM=xterm script -qec 'bash ../inner' /dev/null").out, "\r\n", "\n");
+    return replace_all(shell("TERM=xterm script -qfec 'bash ../inner' ../screen").out, "\r\n", "\n");
   }
 };
 
@@ -261,8 +262,10 @@ TEST_F(Command, CtrlCLeavesNothing) {
 }
 
 TEST_F(Command, ALongStepShowsProgressOnATerminal) {
-  const std::string slow = "(sleep 1.2; cat orders.csv) | surebound check --table t=/dev/stdin --key t=id";
-  EXPECT_HAS(on_terminal(slow), " s] ");
+  // The table arrives only once the progress line has been seen, or after a minute without it.
+  const std::string held_back =
+      "for _ in {1..600}; do grep -qs ' s] ' ../screen && break; sleep 0.1; done; cat orders.csv";
+  EXPECT_HAS(on_terminal("(" + held_back + ") | surebound check --table t=/dev/stdin --key t=id"), " s] reading t");
 }
 
 }  // namespace surebound
