@@ -6,7 +6,7 @@ import os
 import tempfile
 import threading
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -195,20 +195,36 @@ class Database:
 
     def _call(self, work: Callable[[_core.Session], _T], query: str | Rule = "") -> _T:
         """The work runs in a thread of its own, since Python sees Ctrl-C only in its main one, between C++ calls."""
-        with self._turn, ThreadPoolExecutor(1) as pool:
+        with self._turn:
             if self._session is None:
                 raise UsageError("the database is closed")
             self._session.take_notes()
-            future = pool.submit(work, self._session)
+            future: Future[_T] = Future()
+            worker = threading.Thread(target=_fulfil, args=(future, work, self._session), name="surebound")
             try:
+                worker.start()
+                # A wait without an end would sleep through a Ctrl-C that came just before it.
+                while not future.done():
+                    wait([future], timeout=0.1)
                 return future.result()
             except Error as error:
                 error._locate(query.text if isinstance(query, Rule) else query)
                 raise error.with_traceback(None) from None
             finally:
-                while not future.done():
+                while not future.cancel() and not future.done():
                     self.cancel()
                     wait([future], timeout=0.1)
+                if worker.is_alive():
+                    worker.join()
+
+
+def _fulfil(future: Future[_T], work: Callable[[_core.Session], _T], session: _core.Session) -> None:
+    if not future.set_running_or_notify_cancel():
+        return
+    try:
+        future.set_result(work(session))
+    except BaseException as error:
+        future.set_exception(error)
 
 
 def _noted(session: _core.Session, stream: _core.Stream) -> Result:

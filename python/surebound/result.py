@@ -83,7 +83,7 @@ class Result:
                 elif role is _core.Role.high and value != row[index - 1]:
                     cells[-1] += f" … {_text(value)}"
                 elif role is not _core.Role.high and not value:
-                    doubts.append("possible" if role is _core.Role.certain else "not proven tight")
+                    doubts.append("only possible" if role is _core.Role.certain else "not proven tight")
             grid.append([*cells, ", ".join(doubts)])
         return grid
 
@@ -99,7 +99,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         def line(cells: list[str], tag: str) -> str:
-            style = ' style="opacity: 0.65"' if cells[-1].startswith("possible") else ""
+            style = ' style="opacity: 0.65"' if cells[-1].startswith("only possible") else ""
             return f"<tr{style}>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
         heading, *rows = self._grid()

@@ -4,7 +4,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from decimal import Decimal
 
 import pandas as pd
@@ -94,7 +93,7 @@ def test_errors_are_exceptions(orders):
 def test_shows_ranges_and_keeps_text_as_text():
     db = connect(pa.table({"id": [1, 1, None], "region": ["<b>", "n", "n"], "amount": [1, 2, 4]}))
     result = db.query(TOTALS)
-    assert "<td>&lt;b&gt;</td><td>0 … 1</td><td>possible</td>" in result._repr_html_()
+    assert "<td>&lt;b&gt;</td><td>0 … 1</td><td>only possible</td>" in result._repr_html_()
     assert "4 … 6" in repr(result)
     assert "NULL in the key" in result.notes[0]
 
@@ -107,7 +106,9 @@ def test_other_threads_run_and_can_stop_a_query(orders, raised):
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def stop():
-        time.sleep(0.5)
+        while not any(thread.name == "surebound" for thread in threading.enumerate()):
+            if done.wait(0.001):
+                return
         if raised is KeyboardInterrupt:
             os.kill(os.getpid(), signal.SIGINT)
         while raised is not KeyboardInterrupt and not done.wait(0.1):
