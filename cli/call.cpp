@@ -10,6 +10,9 @@
 namespace surebound::cli {
 namespace {
 
+/// Shown between the library's named steps, so that no long wait is silent.
+constexpr const char* kUnnamedStep = "working";
+
 template <typename Figure>
 Figure read_figure(const std::string& option, std::string_view text, const std::string& kind) {
   Figure figure{};
@@ -30,6 +33,12 @@ bool is_rule_text(const std::string& text) {
 }
 
 }  // namespace
+
+Call::Call(Arguments arguments, Terminal& terminal, Watcher& watcher)
+    : arguments_(std::move(arguments)), terminal_(terminal), watcher_(watcher) {
+  // A progress line would run into a query that someone is typing.
+  if (value("file") != "-") terminal_.set_progress(kUnnamedStep);
+}
 
 std::vector<std::string> Call::values(const std::string& option) const {
   return has(option) ? arguments_.at(option) : std::vector<std::string>();
@@ -69,7 +78,9 @@ Config& Call::config() {
     // A command may make several calls, and each gives the notes on its tables anew.
     if (noted_.insert(note).second) terminal_.note(note);
   };
-  config.settings.on_progress = [this](const std::string& step) { terminal_.set_progress(step); };
+  config.settings.on_progress = [this](const std::string& step) {
+    terminal_.set_progress(step.empty() ? kUnnamedStep : step);
+  };
   apply_source_flags(*this, config.settings);
   config.options.certain_only = has("certain");
   config.options.compare = has("compare");
@@ -98,7 +109,9 @@ const std::string& Call::text() {
                 "give it in one way: as an argument in quotes, with --file, or with --rule");
   }
   if (!has("file")) return text_.emplace(value(has("rule") ? "rule" : has("formula") ? "formula" : ""));
-  return text_.emplace(read_text(value("file") == "-" ? "/dev/stdin" : value("file")));
+  text_ = read_text(value("file") == "-" ? "/dev/stdin" : value("file"));
+  terminal_.set_progress(kUnnamedStep);
+  return *text_;
 }
 
 Query Call::query() {
@@ -112,11 +125,11 @@ OutputOptions Call::output_options(long long screenful) {
   check_out();
   const Screen screen = has("out") ? Screen() : screen_of(STDOUT_FILENO);
   const std::string ending = std::filesystem::path(value("out")).extension();
-  std::string format = value("format");
-  if (format.empty() && (ending == ".csv" || ending == ".json" || ending == ".parquet")) format = ending.substr(1);
-  if (format.empty()) format = config().format;
-  if (format.empty()) format = screen.is_terminal ? "table" : "csv";
-  OutputOptions options{format_named(format), -1, has("raw"), screen.color, screen.width};
+  const bool by_ending = ending == ".csv" || ending == ".json" || ending == ".parquet";
+  const Format format = has("format") ? format_named(value("format"))
+                        : by_ending   ? format_named(ending.substr(1))
+                                      : config().format.value_or(screen.is_terminal ? Format::Table : Format::Csv);
+  OutputOptions options{format, -1, has("raw"), screen.color, screen.width};
   if (screen.is_terminal && options.format == Format::Parquet) {
     throw Error(ErrorCode::Usage, "Parquet cannot be shown on a terminal", "give --out FILE, or redirect the output");
   }
@@ -157,10 +170,13 @@ void Call::write(const std::function<void(const Sink&)>& write) {
   if (has("out")) {
     terminal_.set_progress("writing " + value("out"));
     save_file(value("out"), write_to);
-    terminal_.set_progress({});
   } else {
+    // Behind a pipe there may be a pager, whose screen a progress line would spoil.
+    std::error_code unknown;
+    terminal_.set_progress(std::filesystem::is_regular_file("/dev/stdout", unknown) ? "writing the result" : "");
     write_to([this](std::string_view piece) { terminal_.print(piece); });
   }
+  terminal_.set_progress({});
 }
 
 void Call::write_text(std::string_view text) {

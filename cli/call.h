@@ -13,8 +13,7 @@ namespace surebound::cli {
 
 class Call {
  public:
-  Call(Arguments arguments, Terminal& terminal, Watcher& watcher)
-      : arguments_(std::move(arguments)), terminal_(terminal), watcher_(watcher) {}
+  Call(Arguments arguments, Terminal& terminal, Watcher& watcher);
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
   ~Call() { watcher_.watch(nullptr); }

@@ -98,7 +98,7 @@ Command circuit_command() {
               "FORMAT",
               "text gives depth and size, json and dot the circuit, table and csv its value",
               {"text", "json", "dot", "table", "csv"}},
-             {"out", "FILE", "Write to a file, whose ending sets the default format"}}}},
+             out_option()}}},
           run_circuit};
 }
 

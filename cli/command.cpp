@@ -48,7 +48,7 @@ OptionGroup question_options() {
   return {"Question",
           {{"file", "FILE", "Read the query from a file, or with - from standard input"},
            {"rule", "RULE", "A query in rule notation, such as 'q(x) :- R(x; y), S(y; z)'"},
-           {"semiring", "NAME", "Ask for _worst and _best", {"boolean", "bag", "tropical", "viterbi", "fuzzy"}}}};
+           semiring_option("Ask for _worst and _best")}};
 }
 
 OptionGroup solver_options() {
@@ -67,9 +67,17 @@ OptionGroup target_options() {
 OptionGroup row_output_options() {
   return {"Output",
           {{"format", "FORMAT", "By default table on a terminal, else csv", {"table", "csv", "json", "parquet"}},
-           {"out", "FILE", "Write to a file, whose ending sets the default format"},
+           out_option(),
            {"rows", "N", "Print only the first N"},
            {"raw", "", "In CSV, put no ' before a text that a spreadsheet would run"}}};
 }
+
+Option semiring_option(std::string help) {
+  return {"semiring", "NAME", std::move(help), {"boolean", "bag", "tropical", "viterbi", "fuzzy"}};
+}
+
+Option certain_option() { return {"certain", "", "Keep only the lines that every repair returns"}; }
+Option compare_option() { return {"compare", "", "Add the plain query's value beside each range"}; }
+Option out_option() { return {"out", "FILE", "Write to a file, whose ending sets the default format"}; }
 
 }  // namespace surebound::cli

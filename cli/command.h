@@ -50,6 +50,11 @@ OptionGroup solver_options();
 OptionGroup target_options();
 /// `--format`, `--out`, `--rows` and `--raw`.
 OptionGroup row_output_options();
+Option semiring_option(std::string help);
+Option certain_option();
+Option compare_option();
+/// `--out`, where it names a file in one of several formats.
+Option out_option();
 
 Command query_command();
 Command check_command();

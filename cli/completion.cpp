@@ -55,7 +55,7 @@ std::string fish_completion() {
       }
     }
   }
-  return script;
+  return script + "complete -c surebound -f -n '__fish_seen_subcommand_from completion' -a 'bash zsh fish'\n";
 }
 
 Status run_completion(Call& call) {

@@ -39,7 +39,7 @@ Command eval_command() {
           {source_options(),
            {"Question",
             {{"file", "FILE", "Read the formula from a file, or with - from standard input"},
-             {"semiring", "NAME", "By default boolean", {"boolean", "bag", "tropical", "viterbi", "fuzzy"}},
+             semiring_option("By default boolean"),
              {"show",
               "FORM",
               "Print the formula in place of its value: as read, in LaTeX, without guards, in first-order logic, or "

@@ -36,7 +36,7 @@ Command explain_command() {
               "FORMAT",
               "By default text; dot and svg draw the graph, and latex gives the rewriting",
               {"text", "json", "dot", "svg", "latex"}},
-             {"out", "FILE", "Write to a file, whose ending sets the default format"}}}},
+             out_option()}}},
           run_explain};
 }
 

@@ -37,8 +37,8 @@ Command query_command() {
            solver_options(),
            row_output_options(),
            {"Output",
-            {{"certain", "", "Keep only the lines that every repair returns"},
-             {"compare", "", "Add the plain query's value beside each range"},
+            {certain_option(),
+             compare_option(),
              {"max-spread", "PERCENT", "Exit 1 if some range is wider than this share of its larger end"}}}},
           run_query};
 }

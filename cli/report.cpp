@@ -28,7 +28,7 @@ Command report_command() {
            {"Output",
             {{"out", "FILE.html", "The page"},
              {"rows", "N", "Hold only the first N lines; 10,000 by default"},
-             {"certain", "", "Keep only the lines that every repair returns"}}}},
+             certain_option()}}},
           run_report};
 }
 

@@ -24,8 +24,8 @@ Command rewrite_command() {
            question_options(),
            {"Output",
             {{"dialect", "NAME", "By default that of --db, else duckdb", {"duckdb", "postgres", "sqlite", "spark"}},
-             {"certain", "", "Keep only the lines that every repair returns"},
-             {"compare", "", "Add the plain query's value beside each range"},
+             certain_option(),
+             compare_option(),
              {"out", "FILE", "Write to a file"}}}},
           run_rewrite};
 }

@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "surebound/output.h"
 #include "surebound/query.h"
 #include "surebound/settings.h"
 
@@ -13,8 +14,7 @@ struct Config {
   Settings settings;
   QueryOptions options;
   std::optional<Semiring> semiring;
-  /// Empty unless given.
-  std::string format;
+  std::optional<Format> format;
   /// In percent.
   std::optional<double> max_spread;
 };

@@ -7,7 +7,7 @@
 
 namespace surebound {
 
-struct Rewriting {
+struct RewrittenSql {
   /// One read-only SELECT, without a semicolon.
   std::string sql;
   std::vector<Column> columns;
@@ -16,6 +16,7 @@ struct Rewriting {
 /// SQL that gives what `query` promises without the solver, on any data in tables of these names and types.
 /// `dialect` is `duckdb`, `postgres`, `sqlite` or `spark`, or empty for that of the database, else DuckDB's.
 /// What the dialect cannot express faithfully is refused.
-Rewriting rewrite(Database& database, const Query& query, const std::string& dialect, const QueryOptions& options = {});
+RewrittenSql rewrite(Database& database, const Query& query, const std::string& dialect,
+                     const QueryOptions& options = {});
 
 }  // namespace surebound

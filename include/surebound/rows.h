@@ -25,7 +25,8 @@ class Rows {
  public:
   struct Source;
   explicit Rows(std::unique_ptr<Source> source);
-  /// Rows that are already at hand. Each value is cast to its column's type.
+  /// Rows that are already at hand. Numbers and booleans are spelled as their column's type has them, and
+  /// throw if they do not fit it; the values of any other column are text.
   Rows(const std::vector<Column>& columns, const std::vector<Row>& rows);
   Rows(Rows&&) noexcept;
   Rows& operator=(Rows&&) noexcept;

@@ -15,6 +15,7 @@ class ArrowExport {
   explicit ArrowExport(Rows rows) : rows_(std::move(rows)) {
     Rows::Source& source = rows_.source();
     if (source.position > 0) throw Error(ErrorCode::Usage, "rows cannot be exported once some have been read");
+    source.connect();
     result_.emplace(source.connection->run(source.typed_sql()));
     check_unchanged(source.tables);
     duckdb_connection_get_arrow_options(source.connection->raw(), options_.out());

@@ -9,8 +9,8 @@
 
 namespace surebound {
 
-Rewriting rewrite(Database& database, const Query& query, const std::string& dialect_name,
-                  const QueryOptions& options) {
+RewrittenSql rewrite(Database& database, const Query& query, const std::string& dialect_name,
+                     const QueryOptions& options) {
   return database.state().run([&] {
     const Dialect dialect = dialect_name.empty() ? database.state().attached.dialect() : dialect_named(dialect_name);
     Session session(database.state(), semiring_of(query));
@@ -24,7 +24,7 @@ Rewriting rewrite(Database& database, const Query& query, const std::string& dia
       cost = sql::coalesce(sql::cast(cost, Type::real()), sql::literal("Infinity", Type::real()));
       plan.columns[i].type = "DOUBLE";
     }
-    return Rewriting{database.state().attached.sql(plan.program.statement(plan.result), dialect), plan.columns};
+    return RewrittenSql{database.state().attached.sql(plan.program.statement(plan.result), dialect), plan.columns};
   });
 }
 

@@ -44,26 +44,6 @@ void Rows::Source::start() {
 
 Rows::Rows(std::unique_ptr<Source> source) : source_(std::move(source)) {}
 
-Rows::Rows(const std::vector<Column>& columns, const std::vector<Row>& rows) : source_(std::make_unique<Source>()) {
-  source_->columns = columns;
-  source_->connection =
-      std::make_shared<duck::Connection>(std::make_shared<duck::Instance>(std::make_shared<Control>(), 1, ""));
-  std::vector<std::string> definitions;
-  std::vector<std::string> casts;
-  for (std::size_t i = 0; i < columns.size(); ++i) {
-    definitions.push_back(concat("c", i, " VARCHAR"));
-    casts.push_back(concat("CAST(c", i, " AS ", columns[i].type, ")"));
-  }
-  source_->connection->run(concat("CREATE TABLE given (", join(definitions, ", "), ")"));
-  duck::Appender appender(*source_->connection, "given");
-  for (const Row& row : rows) {
-    for (const Value& value : row) value.is_null() ? appender.add_null() : appender.add_text(value.text);
-    appender.end_row();
-  }
-  appender.finish();
-  source_->sql = concat("SELECT ", join(casts, ", "), " FROM given");
-}
-
 Rows::Rows(Rows&&) noexcept = default;
 Rows& Rows::operator=(Rows&&) noexcept = default;
 Rows::~Rows() = default;
@@ -72,6 +52,11 @@ const std::vector<Column>& Rows::columns() const { return source_->columns; }
 
 bool Rows::next(Row& row) {
   Source& source = *source_;
+  if (source.given) {
+    if (source.position == std::ssize(*source.given)) return false;
+    row = (*source.given)[source.position++];
+    return true;
+  }
   source.start();
   while (source.chunk && source.next_in_chunk == source.chunk->size()) {
     source.connection->control().check();
@@ -105,6 +90,7 @@ void Rows::save_parquet(const std::string& path, long long limit) {
     source.chunk.reset();
     source.result.reset();
   }
+  source.connect();
   PendingFile file(path);
   source.connection->run(concat("COPY (", source.typed_sql(), limit < 0 ? "" : concat(" LIMIT ", limit), ") TO ",
                                 quote_text(file.path().string()), " (FORMAT parquet)"));

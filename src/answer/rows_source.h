@@ -1,4 +1,4 @@
-// What is behind Rows: a statement of the embedded engine, and all that it needs to stay valid.
+// What is behind Rows: a statement of the embedded engine and all that it needs to stay valid, or rows at hand.
 #pragma once
 
 #include "engine/stored_table.h"
@@ -16,6 +16,8 @@ struct Rows::Source {
   std::vector<std::size_t> infinite;
   /// Rows are made as they are read, and so the connection must serve nothing else.
   bool streams = true;
+  /// Rows at hand, which have no `connection` and no `sql` before `connect`.
+  std::optional<std::vector<Row>> given;
 
   std::optional<duck::Result> result;
   std::optional<duck::Chunk> chunk;
@@ -28,6 +30,8 @@ struct Rows::Source {
   std::string typed_sql() const;
   /// Runs the statement, unless that was done.
   void start();
+  /// Puts `given` rows into an engine of their own, which only Parquet and Arrow need.
+  void connect();
 };
 
 }  // namespace surebound

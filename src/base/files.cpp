@@ -3,26 +3,16 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include <cerrno>
 #include <cstdlib>
-#include <cstring>
-#include <fstream>
 #include <mutex>
 #include <set>
-#include <sstream>
 
+#include "base/bytes.h"
 #include "base/text.h"
 #include "surebound/error.h"
 
 namespace surebound {
 namespace {
-
-[[noreturn]] void fail_on(std::string_view action, const std::filesystem::path& path) {
-  const int cause = errno;
-  const bool machine = cause == ENOSPC || cause == EDQUOT || cause == EIO || cause == EFBIG;
-  throw Error(machine ? ErrorCode::Engine : ErrorCode::Input,
-              concat("cannot ", action, " ", in_quotes(path.string()), ": ", std::strerror(cause)));
-}
 
 // Renaming over a link or a device would replace the link or the device itself.
 std::filesystem::path replaceable(const std::filesystem::path& target) {
@@ -49,9 +39,9 @@ LiveFolders& live_folders() {
 
 ScratchFolder::ScratchFolder(const std::filesystem::path& parent) {
   std::string name = (parent / ".surebound-XXXXXX").string();
+  const std::lock_guard lock(live_folders().mutex);
   if (mkdtemp(name.data()) == nullptr) fail_on("write in", parent.empty() ? "." : parent);
   path_ = std::filesystem::absolute(name);
-  const std::lock_guard lock(live_folders().mutex);
   live_folders().paths.insert(path_);
 }
 
@@ -76,26 +66,6 @@ void PendingFile::commit() {
   const bool synced = file >= 0 && fsync(file) == 0;
   if (file >= 0) close(file);
   if (!synced || rename(path_.c_str(), target_.c_str()) != 0) fail_on("write", target_);
-}
-
-std::string read_file(const std::filesystem::path& path) {
-  std::ifstream file(path, std::ios::binary);
-  if (!file) fail_on("read", path);
-  if (std::filesystem::is_directory(path)) {
-    throw Error(ErrorCode::Input, concat("cannot read ", in_quotes(path.string()), ": it is a folder"));
-  }
-  std::ostringstream content;
-  content << file.rdbuf();
-  return std::move(content).str();
-}
-
-void write_file(const std::filesystem::path& path, std::string_view content) {
-  PendingFile pending(path);
-  std::ofstream file(pending.path(), std::ios::binary);
-  file << content;
-  file.close();
-  if (!file) fail_on("write", path);
-  pending.commit();
 }
 
 }  // namespace surebound

@@ -2,8 +2,6 @@
 #pragma once
 
 #include <filesystem>
-#include <string>
-#include <string_view>
 
 namespace surebound {
 
@@ -37,9 +35,5 @@ class PendingFile {
   ScratchFolder folder_;
   std::filesystem::path path_;
 };
-
-std::string read_file(const std::filesystem::path& path);
-/// Replaces the file in one step.
-void write_file(const std::filesystem::path& path, std::string_view content);
 
 }  // namespace surebound

@@ -88,12 +88,7 @@ void Appender::check(duckdb_state state) {
 
 void Appender::add_null() { check(duckdb_append_null(appender_.get())); }
 
-void Appender::add_integer(Wide value) {
-  check(duckdb_append_hugeint(appender_.get(),
-                              {static_cast<std::uint64_t>(value), static_cast<std::int64_t>(value >> 64U)}));
-}
-
-void Appender::add_real(double value) { check(duckdb_append_double(appender_.get(), value)); }
+void Appender::add_integer(Wide value) { check(duckdb_append_hugeint(appender_.get(), hugeint_of(value))); }
 
 void Appender::add_text(std::string_view text) {
   check(duckdb_append_varchar_length(appender_.get(), text.empty() ? "" : text.data(), text.size()));

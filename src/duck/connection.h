@@ -59,7 +59,6 @@ class Appender {
 
   void add_null();
   void add_integer(Wide value);
-  void add_real(double value);
   void add_text(std::string_view text);
   void end_row();
   /// The columns' types, and many rows at once in a chunk of just those types.

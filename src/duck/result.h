@@ -3,7 +3,6 @@
 
 #include <duckdb.h>
 
-#include <memory>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -40,6 +39,10 @@ Type type_of(duckdb_logical_type logical);
 
 /// Whether Chunk::value can show the type; any other must be cast to VARCHAR first.
 bool is_readable(const Type& type);
+
+inline duckdb_hugeint hugeint_of(Wide value) {
+  return {static_cast<std::uint64_t>(value), static_cast<std::int64_t>(value >> 64U)};
+}
 
 class Chunk {
  public:

@@ -7,7 +7,7 @@
 #include <optional>
 #include <set>
 
-#include "base/files.h"
+#include "base/bytes.h"
 #include "base/text.h"
 #include "surebound/error.h"
 

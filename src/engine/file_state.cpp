@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "base/text.h"
-#include "load/load.h"
+#include "load/glob.h"
 
 namespace surebound {
 

@@ -1,11 +1,16 @@
 #include "load/columns.h"
 
+#include <algorithm>
 #include <map>
 
 #include "base/text.h"
 #include "surebound/error.h"
 
 namespace surebound::load {
+
+bool has_name(const std::vector<std::string>& names, const std::string& name) {
+  return std::ranges::any_of(names, [&](const std::string& other) { return same_name(name, other); });
+}
 
 std::vector<std::size_t> match_columns(const std::vector<std::string>& wanted, const std::string& wanted_file,
                                        const std::vector<std::string>& names, const std::string& file) {

@@ -2,10 +2,9 @@
 
 #include <toml++/toml.h>
 
-#include <algorithm>
-
 #include "base/text.h"
 #include "load/encoding.h"
+#include "load/glob.h"
 #include "load/options.h"
 
 namespace surebound {
@@ -43,6 +42,16 @@ class ConfigReader {
                 hint);
   }
 
+  /// `reader(value)`, with the line added to its error.
+  template <typename Reader, typename Given>
+  std::invoke_result_t<Reader, Given> parsed(const toml::node& node, Reader reader, const Given& value) const {
+    try {
+      return reader(value);
+    } catch (const Error& error) {
+      fail(node, error.what(), error.hint());
+    }
+  }
+
   std::string text(const toml::node& node, const std::string& key) const {
     if (!node.is_string()) fail(node, concat(printable(key), " takes a text in quotes"));
     return node.as_string()->get();
@@ -73,13 +82,8 @@ class ConfigReader {
     if (remote || given.starts_with('/') || given.starts_with("~/")) return given;
     const std::filesystem::path folder = std::filesystem::path(path_).parent_path();
     std::error_code unknown;
-    const bool glob =
-        key == "path" && given.find_first_of("*?[") != std::string::npos && !exists(folder / given, unknown);
-    if (!glob) return folder / given;
-    std::string literal;
-    for (const char c : folder.string())
-      literal += c == '*' || c == '?' || c == '[' ? concat("[", c, "]") : std::string(1, c);
-    return std::filesystem::path(literal) / given;
+    const bool glob = key == "path" && is_glob(given) && !exists(folder / given, unknown);
+    return (glob ? std::filesystem::path(literal_glob(folder.string())) : folder) / given;
   }
 
   ReadOptions read_options(const toml::node& options) const {
@@ -89,11 +93,7 @@ class ConfigReader {
       read[name] = node.is_integer()   ? concat(node.as_integer()->get())
                    : node.is_boolean() ? (node.as_boolean()->get() ? "true" : "false")
                                        : join(texts(node, name), ",");
-      try {
-        load::parse_options({{name, read[name]}});
-      } catch (const Error& error) {
-        fail(node, error.what(), error.hint());
-      }
+      parsed(node, load::parse_options, ReadOptions{{name, read[name]}});
     }
     return read;
   }
@@ -149,9 +149,9 @@ class ConfigReader {
       if (!node.is_boolean()) fail(node, "solver takes true or false");
       config.options.solver = node.as_boolean()->get();
     } else if (key == "semiring") {
-      config.semiring = semiring_named(text(node, key));
+      config.semiring = parsed(node, semiring_named, text(node, key));
     } else if (key == "format") {
-      config.format = text(node, key);
+      config.format = parsed(node, format_named, text(node, key));
     } else if (key == "max_spread") {
       config.max_spread = number(node, key);
     } else if (key != "version") {

@@ -4,7 +4,6 @@
 #include <uchardet/uchardet.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <cstring>
 
 #include "base/text.h"
@@ -39,17 +38,17 @@ struct Utf8Survey {
 Utf8Survey survey_utf8(const std::filesystem::path& path, const Control& control) {
   const InputFile input(path);
   Utf8Survey survey;
-  std::string block;
-  for (std::size_t offset = 0, at = 0; input.append(block, offset, kBlockBytes + 3) > 0; offset += at, block.clear()) {
+  std::string piece;
+  for (std::size_t offset = 0, at = 0; input.append(piece, offset, kPieceBytes + 3) > 0; offset += at, piece.clear()) {
     control.check();
-    if (const std::size_t nul = block.find('\0'); nul != std::string::npos) return {.nul = offset + nul};
-    const std::size_t end = std::min(block.size(), kBlockBytes);
+    if (const std::size_t nul = piece.find('\0'); nul != std::string::npos) return {.nul = offset + nul};
+    const std::size_t end = std::min(piece.size(), kPieceBytes);
     for (at = 0; at < end;) {
       for (std::uint64_t word = 0; at + 8 < end; at += 8) {
-        std::memcpy(&word, &block[at], 8);
+        std::memcpy(&word, &piece[at], 8);
         if ((word & 0x8080808080808080U) != 0) break;
       }
-      const std::size_t length = is_high(block[at]) ? sequence_length(std::string_view(block).substr(at)) : 1;
+      const std::size_t length = is_high(piece[at]) ? sequence_length(std::string_view(piece).substr(at)) : 1;
       if (length > 1) ++survey.sequences;
       if (length == 0 && survey.stray_bytes++ == 0) survey.first_stray = offset + at;
       at += std::max<std::size_t>(length, 1);
@@ -115,22 +114,22 @@ void transcode(TextFile& file, const std::string& encoding, Workspace& workspace
   const std::unique_ptr<void, decltype(&iconv_close)> converter(opened, iconv_close);
   const InputFile input(file.path);
   OutputFile output = workspace.new_file();
-  std::string converted(4 * kBlockBytes, '\0');
+  std::string converted(4 * kPieceBytes, '\0');
   std::size_t written = 0;
   for (std::size_t offset = 0;;) {
     workspace.control().check();
-    std::string block = input.read(offset, kBlockBytes);
-    char* from = block.data();
+    std::string piece = input.read(offset, kPieceBytes);
+    char* from = piece.data();
     char* to = converted.data();
-    std::size_t left = block.size();
+    std::size_t left = piece.size();
     std::size_t room = converted.size();
-    iconv(converter.get(), block.empty() ? nullptr : &from, &left, &to, &room);
+    iconv(converter.get(), piece.empty() ? nullptr : &from, &left, &to, &room);
     output.write({converted.data(), to});
     written += to - converted.data();
-    offset += block.size() - left;
-    if (left < block.size()) continue;
+    offset += piece.size() - left;
+    if (left < piece.size()) continue;
     file.path = output.finish();
-    if (block.empty()) return;
+    if (piece.empty()) return;
     throw Error(ErrorCode::Input, concat(file.place(written), " is not valid ", printable(encoding)),
                 encoding_hint(workspace));
   }
@@ -154,7 +153,7 @@ void decode(TextFile& file, const std::string& encoding, Workspace& workspace) {
   if (survey.stray_bytes > 0) {
     // Reading a mix of UTF-8 and a code page as either would give one name two spellings.
     const std::string sample =
-        InputFile(file.path).read(survey.first_stray - std::min<std::size_t>(survey.first_stray, 64), kBlockBytes / 4);
+        InputFile(file.path).read(survey.first_stray - std::min<std::size_t>(survey.first_stray, 64), kPieceBytes / 4);
     const std::string guess = legacy_encoding(sample);
     // In the two-byte code pages of East Asia, many pairs are UTF-8 by chance.
     const bool two_byte =

@@ -1,9 +1,7 @@
 #include "load/fill.h"
 
-#include <cstring>
-
 #include "base/text.h"
-#include "load/blocks.h"
+#include "load/batches.h"
 #include "load/date.h"
 #include "load/number.h"
 
@@ -61,7 +59,7 @@ class VectorWriter {
     for (int scale = number.scale; scale < scale_; ++scale) units = checked_multiply(units, 10);
     if (type_ == DUCKDB_TYPE_BIGINT)
       return units == static_cast<std::int64_t>(units) && store(row, static_cast<std::int64_t>(units));
-    return store(row, duckdb_hugeint{static_cast<std::uint64_t>(units), static_cast<std::int64_t>(units >> 64U)});
+    return store(row, duck::hugeint_of(units));
   }
 
   bool set_moment(idx_t row, std::string_view text) {
@@ -79,12 +77,12 @@ class VectorWriter {
   bool month_first_;
 };
 
-std::vector<DataChunk> convert_block(Block& block, const ProfiledFile& file, std::vector<duckdb_logical_type> types) {
+std::vector<DataChunk> convert_batch(Batch& batch, const ProfiledFile& file, std::vector<duckdb_logical_type> types) {
   const idx_t capacity = duckdb_vector_size();
   std::vector<DataChunk> chunks;
   std::vector<VectorWriter> writers;
   idx_t row = capacity;
-  for (RecordReader record(block, file.text.punctuation); record.next();) {
+  for (RecordReader record(batch, file.text.punctuation); record.next();) {
     if (!file.filter.keeps(record, file.text)) continue;
     if (row == capacity) {
       duckdb_data_chunk chunk = chunks.emplace_back(duckdb_create_data_chunk(types.data(), types.size())).get();
@@ -119,11 +117,11 @@ void fill_table(duck::Connection& connection, const std::string& relation, const
   std::vector<duckdb_logical_type> types;
   for (const duck::LogicalType& type : owned_types) types.push_back(type.get());
   for (const ProfiledFile& file : files) {
-    for_each_block(
-        file.text, threads, connection.control(), [&](Block block) { return convert_block(block, file, types); },
+    for_each_batch(
+        file.text, threads, connection.control(), [&](Batch batch) { return convert_batch(batch, file, types); },
         [&](const std::vector<DataChunk>& chunks) {
           for (const DataChunk& chunk : chunks) appender.add_chunk(chunk.get());
-          // Left to itself the appender stores many blocks at once, and meanwhile the workers run dry.
+          // Left to itself the appender stores many batches at once, and meanwhile the workers run dry.
           appender.finish();
         });
   }

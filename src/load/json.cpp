@@ -102,9 +102,9 @@ class ObjectWriter {
 void parse_lines(TextFile file, ObjectWriter& writer, OutputFile& output) {
   // Decoded text has no NUL byte, so each record is one cell.
   file.punctuation = {.separator = 0, .quote = 0};
-  BlockReader blocks(file);
-  while (std::optional<Block> block = blocks.next()) {
-    for (RecordReader line(*block, file.punctuation); line.next();) {
+  BatchReader batches(file);
+  while (std::optional<Batch> batch = batches.next()) {
+    for (RecordReader line(*batch, file.punctuation); line.next();) {
       if (line.blank()) {
         output.write("\n");
       } else if (!Json::sax_parse(line.cells()[0].text, &writer)) {

@@ -84,9 +84,9 @@ Sample take_sample(TextFile file, char separator, const Options& options) {
   std::map<std::size_t, std::size_t> widths;
   std::size_t to_skip = options.skip.value_or(0);
   bool after_blank = false;
-  BlockReader blocks(file);
-  for (std::optional<Block> block; sample.rows.size() < 2 && (block = blocks.next());) {
-    for (RecordReader record(*block, file.punctuation); sample.rows.size() < kSampledRows && record.next();) {
+  BatchReader batches(file);
+  for (std::optional<Batch> batch; sample.rows.size() < 2 && (batch = batches.next());) {
+    for (RecordReader record(*batch, file.punctuation); sample.rows.size() < kSampledRows && record.next();) {
       if (to_skip > 0) {
         --to_skip;
         continue;
@@ -138,10 +138,10 @@ std::optional<char> take_declared_separator(TextFile& file) {
 
 std::size_t footer_offset(const TextFile& file, std::size_t rows, const Control& control) {
   std::deque<std::size_t> last;
-  BlockReader blocks(file);
-  while (std::optional<Block> block = blocks.next()) {
+  BatchReader batches(file);
+  while (std::optional<Batch> batch = batches.next()) {
     control.check();
-    for (RecordReader record(*block, file.punctuation); record.next();) {
+    for (RecordReader record(*batch, file.punctuation); record.next();) {
       // An unclosed quote takes in all that follows, which is no footer but an error.
       if (record.flaw() == RecordReader::Flaw::UnclosedQuote) return file.end;
       if (!record.blank()) last.push_back(record.offset());

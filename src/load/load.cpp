@@ -1,11 +1,8 @@
 #include "load/load.h"
 
-#include <glob.h>
-
-#include <algorithm>
-
 #include "base/text.h"
 #include "load/encoding.h"
+#include "load/glob.h"
 #include "load/json.h"
 #include "load/layout.h"
 #include "load/parquet.h"
@@ -18,7 +15,7 @@ namespace {
 // By content where a format has a signature, since names lie.
 load::Format format_of(const std::string& name, const std::filesystem::path& path) {
   using enum load::Format;
-  const std::string head = load::InputFile(path).read(0, 8);
+  const std::string head = InputFile(path).read(0, 8);
   const std::string ending =
       lower(std::filesystem::path(name.ends_with(".gz") ? name.substr(0, name.size() - 3) : name).extension().string());
   if (head.starts_with("\xD0\xCF\x11\xE0")) {
@@ -47,29 +44,6 @@ load::TextFile open_text(load::TextFile file, load::Format format, const load::O
 }
 
 }  // namespace
-
-std::vector<std::string> files_of(const std::string& path) {
-  std::error_code unknown;
-  if (std::filesystem::is_directory(path, unknown)) {
-    throw Error(
-        ErrorCode::Input, concat(in_quotes(path), " is a folder"),
-        concat("name its files with a glob, such as ", in_quotes((std::filesystem::path(path) / "*.csv").string())));
-  }
-  if (std::filesystem::exists(path, unknown)) return {path};
-  glob_t matches{};
-  const std::unique_ptr<glob_t, decltype(&globfree)> owner(&matches, globfree);
-  // A folder that cannot be listed might hold some of the table's rows.
-  const auto stop_unless_absent = [](const char*, int cause) { return cause == ENOENT || cause == ENOTDIR ? 0 : 1; };
-  if (glob(path.c_str(), GLOB_MARK | GLOB_TILDE | GLOB_NOSORT, stop_unless_absent, &matches) == GLOB_ABORTED) {
-    throw Error(ErrorCode::Input, concat("cannot list a folder of ", in_quotes(path)));
-  }
-  std::vector<std::string> files(matches.gl_pathv, matches.gl_pathv + matches.gl_pathc);
-  std::erase_if(files, [](const std::string& file) { return file.ends_with('/'); });
-  std::ranges::sort(files);
-  if (!files.empty()) return files;
-  const bool pattern = path.find_first_of("*?[") != std::string::npos;
-  throw Error(ErrorCode::Input, concat(pattern ? "no file matches " : "there is no file ", in_quotes(path)));
-}
 
 Loaded load_files(duck::Connection& connection, const LoadRequest& request, const std::string& relation) {
   const ProgressStep step(connection.control(), concat("reading ", printable(request.table)));

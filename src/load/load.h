@@ -29,7 +29,7 @@ struct LoadRequest {
 struct LoadedColumn {
   /// Its type might be another if it were among the identity columns.
   bool respelled = false;
-  /// Of a text column of a text file: why it is no number, such as `"1.5.2" on line 30002 of "a.csv"`.
+  /// Of a text column of a text file: what keeps it from being numbers, such as `"1.5.2" on line 2 of "a.csv"`.
   std::string not_a_number;
   /// No row has a value, so that the type is arbitrary.
   bool empty = false;
@@ -43,9 +43,6 @@ struct Loaded {
   /// The relation is a view that reads the files anew each time.
   bool is_view = false;
 };
-
-/// The files that a path or glob names, sorted. Throws if there are none.
-std::vector<std::string> files_of(const std::string& path);
 
 /// Creates `relation`, a table or view in the instance's main schema. On an error nothing is left behind.
 Loaded load_files(duck::Connection& connection, const LoadRequest& request, const std::string& relation);

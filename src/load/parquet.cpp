@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "load/columns.h"
+#include "load/glob.h"
 #include "sql/quote.h"
 #include "surebound/error.h"
 
@@ -10,11 +11,7 @@ namespace {
 
 // The engine would read a name as a glob again, or as a URL.
 std::string literal_path(const std::string& file) {
-  std::string escaped;
-  for (const char c : std::filesystem::absolute(file).string()) {
-    escaped += c == '*' || c == '?' || c == '[' ? concat("[", c, "]") : std::string(1, c);
-  }
-  return quote_text(escaped);
+  return quote_text(literal_glob(std::filesystem::absolute(file).string()));
 }
 
 std::vector<Field> parquet_fields(duck::Connection& connection, const std::string& file) {

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "base/text.h"
-#include "load/blocks.h"
+#include "load/batches.h"
 #include "load/date.h"
 #include "load/number.h"
 
@@ -158,10 +157,10 @@ void ColumnProfile::merge(const ColumnProfile& later) {
 FileProfile profile_file(const TextFile& file, const RowFilter& filter, std::size_t threads, const Control& control) {
   const std::size_t width = file.header.size();
   const bool json = file.origin == TextFile::Origin::Json;
-  const auto profile_block = [&](Block block) {
+  const auto profile_batch = [&](Batch batch) {
     FileProfile part{std::vector<ColumnProfile>(width)};
     std::optional<std::string_view> label;
-    for (RecordReader record(block, file.punctuation); record.next();) {
+    for (RecordReader record(batch, file.punctuation); record.next();) {
       if (!filter.keeps(record, file)) {
         if (!json && record.blank()) ++part.blank_rows;
         continue;
@@ -172,11 +171,11 @@ FileProfile profile_file(const TextFile& file, const RowFilter& filter, std::siz
       }
       label = record.cells()[width > 1 && record.cells()[0].text.empty() ? 1 : 0].text;
     }
-    if (label) part.last_label = {std::string(*label), block.offset + (label->data() - block.text.data())};
+    if (label) part.last_label = {std::string(*label), batch.offset + (label->data() - batch.text.data())};
     return part;
   };
   FileProfile whole{std::vector<ColumnProfile>(width)};
-  for_each_block(file, threads, control, profile_block, [&](const FileProfile& part) {
+  for_each_batch(file, threads, control, profile_batch, [&](const FileProfile& part) {
     for (std::size_t i = 0; i < width; ++i) whole.columns[i].merge(part.columns[i]);
     if (part.last_label) whole.last_label = part.last_label;
     whole.blank_rows += part.blank_rows;

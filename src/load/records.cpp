@@ -34,7 +34,7 @@ std::size_t closing_quote(std::string_view text, std::size_t at, const Punctuati
   return kNowhere;
 }
 
-// The length of the whole records at the start of `text`. Only quotes are visited, so that one thread can cut blocks
+// The length of the whole records at the start of `text`. Only quotes are visited, so that one thread can cut batches
 // for many.
 std::size_t whole_records(std::string_view text, const Punctuation& punctuation) {
   // A final CR may be half of a CR LF.
@@ -62,8 +62,8 @@ std::string TextFile::place(std::size_t offset) const {
   std::size_t line = 1;
   bool quoted = false;
   char previous = 0;
-  for (std::size_t at = 0; at < offset; at += kBlockBytes) {
-    for (const char byte : input.read(at, std::min(kBlockBytes, offset - at))) {
+  for (std::size_t at = 0; at < offset; at += kPieceBytes) {
+    for (const char byte : input.read(at, std::min(kPieceBytes, offset - at))) {
       // In converted files a record stands for one row or line of the original, whatever its cells hold.
       if (byte == '"' && origin != Origin::Text) quoted = !quoted;
       if (!quoted && (byte == '\r' || (byte == '\n' && previous != '\r'))) ++line;
@@ -73,31 +73,31 @@ std::string TextFile::place(std::size_t offset) const {
   return concat(unit, " ", line, " of ", in_quotes(name));
 }
 
-std::optional<Block> BlockReader::next() {
-  Block block{.offset = offset_};
-  for (std::size_t wanted = kBlockBytes;; wanted = block.text.size()) {
-    const std::size_t from = offset_ + block.text.size();
-    if (input_.append(block.text, from, std::min(wanted, file_.end - from)) < wanted) break;
-    if (const std::size_t length = whole_records(block.text, file_.punctuation); length > 0) {
-      block.text.resize(length);
+std::optional<Batch> BatchReader::next() {
+  Batch batch{.offset = offset_};
+  for (std::size_t wanted = kPieceBytes;; wanted = batch.text.size()) {
+    const std::size_t from = offset_ + batch.text.size();
+    if (input_.append(batch.text, from, std::min(wanted, file_.end - from)) < wanted) break;
+    if (const std::size_t length = whole_records(batch.text, file_.punctuation); length > 0) {
+      batch.text.resize(length);
       break;
     }
-    if (block.text.size() >= kLongestRecord) {
+    if (batch.text.size() >= kLongestRecord) {
       throw Error(ErrorCode::Limit, concat("the row on ", file_.place(offset_), " is longer than 128 MiB"),
                   "look for a quote that is never closed");
     }
   }
-  offset_ += block.text.size();
-  if (block.text.empty()) return std::nullopt;
-  return block;
+  offset_ += batch.text.size();
+  if (batch.text.empty()) return std::nullopt;
+  return batch;
 }
 
-RecordReader::RecordReader(Block& block, const Punctuation& punctuation)
-    : block_(block),
+RecordReader::RecordReader(Batch& batch, const Punctuation& punctuation)
+    : batch_(batch),
       punctuation_(punctuation),
-      record_(block.text.data()),
+      record_(batch.text.data()),
       at_(record_),
-      end_(at_ + block.text.size()) {}
+      end_(at_ + batch.text.size()) {}
 
 char* RecordReader::end_of_cell(char* from) const {
   if constexpr (std::endian::native == std::endian::little) {

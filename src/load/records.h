@@ -1,4 +1,4 @@
-// Separated text, cut into blocks of whole records and then into cells. The engine's own CSV reader is not used: it
+// Separated text, cut into batches of whole records and then into cells. The engine's own CSV reader is not used: it
 // cannot mix line ends or skip blank rows while refusing short ones, and it shows no cell's spelling beside its value.
 #pragma once
 
@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "load/bytes.h"
+#include "load/workspace.h"
 #include "surebound/error.h"
 
 namespace surebound::load {
@@ -53,16 +53,17 @@ struct TextFile {
   std::string place(std::size_t offset) const;
 };
 
-struct Block {
+/// Whole records, about a piece of the file.
+struct Batch {
   std::string text;
   std::size_t offset = 0;
 };
 
-class BlockReader {
+class BatchReader {
  public:
-  explicit BlockReader(const TextFile& file) : file_(file), input_(file.path), offset_(file.start) {}
+  explicit BatchReader(const TextFile& file) : file_(file), input_(file.path), offset_(file.start) {}
 
-  std::optional<Block> next();
+  std::optional<Batch> next();
 
  private:
   const TextFile& file_;
@@ -70,12 +71,12 @@ class BlockReader {
   std::size_t offset_;
 };
 
-/// Reads a block's records in turn. Cells point into the block, where quoting is undone in place.
+/// Reads a batch's records in turn. Cells point into the batch, where quoting is undone in place.
 class RecordReader {
  public:
   enum class Flaw { None, UnclosedQuote, TextAfterQuote };
 
-  RecordReader(Block& block, const Punctuation& punctuation);
+  RecordReader(Batch& batch, const Punctuation& punctuation);
 
   bool next();
   const std::vector<Cell>& cells() const { return cells_; }
@@ -84,14 +85,14 @@ class RecordReader {
   /// Where in the file the record starts, and where the next one does.
   std::size_t offset() const { return offset_of(record_); }
   std::size_t end_offset() const { return offset_of(at_); }
-  std::size_t offset_of(const Cell& cell) const { return block_.offset + (cell.text.data() - block_.text.data()); }
+  std::size_t offset_of(const Cell& cell) const { return batch_.offset + (cell.text.data() - batch_.text.data()); }
 
  private:
-  std::size_t offset_of(const char* byte) const { return block_.offset + (byte - block_.text.data()); }
+  std::size_t offset_of(const char* byte) const { return batch_.offset + (byte - batch_.text.data()); }
   char* end_of_cell(char* from) const;
   void read_quoted();
 
-  Block& block_;
+  Batch& batch_;
   Punctuation punctuation_;
   char* record_;
   char* at_;

@@ -1,6 +1,5 @@
 #include "load/text_table.h"
 
-#include <algorithm>
 #include <set>
 
 #include "base/text.h"
@@ -10,10 +9,6 @@
 
 namespace surebound::load {
 namespace {
-
-bool has_name(const std::vector<std::string>& names, const std::string& name) {
-  return std::ranges::any_of(names, [&](const std::string& other) { return same_name(name, other); });
-}
 
 struct NamedCells {
   std::vector<std::string> names;
@@ -128,7 +123,7 @@ Loaded load_text(duck::Connection& connection, std::vector<TextFile> texts, cons
     const TypedColumn typed = choose_type(files, definitions.size(), use, options, workspace);
     if (padding.empty() && typed.type == Type::text()) padding = padding_note(files, definitions.size(), request.table);
     definitions.push_back(concat(quote_name(use.name), " ", typed.type.name));
-    loaded.columns.push_back(typed.facts);
+    loaded.columns.push_back(typed.remarks);
   }
   if (!padding.empty()) workspace.note(padding);
   // On a connection of its own, the transaction is undone by whatever ends the load early, an interrupt included.

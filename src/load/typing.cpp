@@ -1,9 +1,9 @@
 #include "load/typing.h"
 
-#include <algorithm>
 #include <bit>
 
 #include "base/text.h"
+#include "load/columns.h"
 
 namespace surebound::load {
 namespace {
@@ -48,9 +48,10 @@ class ColumnTyper {
   }
 
   TypedColumn choose() {
-    typed_.facts.empty = !whole_.first && !whole_.spaces;
-    if (std::ranges::any_of(options_.text, [&](const std::string& name) { return same_name(name, use_.name); })) {
-      typed_.facts.empty = false;
+    typed_.remarks.empty = !whole_.first && !whole_.spaces;
+    if (has_name(options_.text, use_.name)) {
+      typed_.remarks.empty = false;
+      stay_text("the read option text");
     } else if (whole_.first && !try_number() && !try_date()) {
       try_boolean();
     }
@@ -108,9 +109,15 @@ class ColumnTyper {
     respelled |= whole_.spaces;
     if (respelled && use_.identity) return false;
     typed_.type = type;
-    typed_.facts.respelled = respelled;
-    typed_.facts.not_a_number.clear();
+    typed_.remarks.respelled = respelled;
+    typed_.remarks.not_a_number.clear();
     return true;
+  }
+
+  // `reason` follows "because of" in the error for a query that takes the column for numbers.
+  bool stay_text(std::string reason) {
+    typed_.remarks.not_a_number = std::move(reason);
+    return false;
   }
 
   static Type number_type(const NumberProfile& numbers) {
@@ -131,11 +138,11 @@ class ColumnTyper {
       if (mark == 0 && ambiguous == nullptr) ambiguous = &file;
       const NumberProfile& read = mark == ',' ? profile_in(file).with_comma : profile_in(file).with_point;
       if (read.failure) {
-        typed_.facts.not_a_number = cite(*read.failure, file);
+        typed_.remarks.not_a_number = cite(*read.failure, file);
         // MAX and ORDER BY would otherwise compare the numbers as text, unseen.
         const bool code = read.failure->text.find_first_not_of("0123456789") == std::string::npos;
         if (whole_.mostly_numbers() && !use_.identity && !code) {
-          note(concat("is text, since ", typed_.facts.not_a_number,
+          note(concat("is text, since ", typed_.remarks.not_a_number,
                       " is no number; if it stands for no value, give it with --null"));
         }
         return false;
@@ -146,23 +153,25 @@ class ColumnTyper {
     }
     if (std::popcount(numbers.currencies) > 1) {
       note("is text, since it mixes currencies");
-      return false;
+      return stay_text("its mixed currencies");
     }
     if (ambiguous != nullptr) {
-      if (use_.identity) return false;
-      refuse_ambiguous(cite(*profile_in(*ambiguous).marked, *ambiguous),
-                       "the mark may start a fraction or set off thousands", "decimal=point", "decimal=comma");
+      const std::string cited = cite(*profile_in(*ambiguous).marked, *ambiguous);
+      const std::string doubt = "the mark may start a fraction or set off thousands";
+      if (use_.identity) return stay_text(concat(cited, ", where ", doubt));
+      refuse_ambiguous(cited, doubt, "decimal=point", "decimal=comma");
     }
     const Type type = number_type(numbers);
     const bool inexact = type.kind == Type::Kind::Float;
     // Whole numbers too long for any exact type are ids, and a column of nothing but `INF` is a code.
-    if (inexact && !numbers.has_mark && !numbers.has_exponent && !numbers.infinite) return false;
-    if (!numbers.finite && !use_.weight) return false;
+    if (inexact && !numbers.has_mark && !numbers.has_exponent && !numbers.infinite)
+      return stay_text(concat("whole numbers of more than ", kMaxDecimalDigits, " digits"));
+    if (!numbers.finite && !use_.weight) return stay_text("its lack of any finite number");
     const bool zeros_vary = numbers.trailing_zero && numbers.least_scale != numbers.scale;
     const bool very_long = numbers.scale == 0 && numbers.beyond_bigint;
     if (!accept(type, numbers.irregular || zeros_vary || very_long || inexact || (marks.first && marks.second))) {
       note("is text, as spelled: in a key or join column, two spellings of one number must stay apart");
-      return false;
+      return stay_text("its use as a key or join column, where spellings such as 1.5 and 1.50 must stay apart");
     }
     if (inexact && !numbers.infinite) note("has more digits than a decimal holds, and was read as floating point");
     if (marks.second && !options_.decimal && files_[0].text.punctuation.separator == ',')

@@ -31,7 +31,7 @@ struct ColumnUse {
 
 struct TypedColumn {
   Type type = Type::text();
-  LoadedColumn facts;
+  LoadedColumn remarks;
 };
 
 /// Also completes each file's reading of the column. Throws where the files leave a value open to two readings.

@@ -7,22 +7,22 @@
 namespace surebound::load {
 namespace {
 
-struct Relation {
+struct Relationship {
   std::string type;
   std::string member;
 };
 
 // The parts that `member` refers to, by id; for the empty name, those of the whole package.
-std::map<std::string, Relation> relations_of(const Archive& archive, const std::filesystem::path& member) {
-  std::map<std::string, Relation> relations;
+std::map<std::string, Relationship> relationships_of(const Archive& archive, const std::filesystem::path& member) {
+  std::map<std::string, Relationship> relationships;
   const auto open = [&](const Tag& tag) {
     if (tag.name != "Relationship") return;
     const std::string_view type = tag["Type"];
-    relations[std::string(tag["Id"])] = {std::string(type.substr(type.rfind('/') + 1)),
-                                         (member.parent_path() / tag["Target"]).lexically_normal().relative_path()};
+    relationships[std::string(tag["Id"])] = {std::string(type.substr(type.rfind('/') + 1)),
+                                             (member.parent_path() / tag["Target"]).lexically_normal().relative_path()};
   };
   archive.visit(member.parent_path() / "_rels" / (member.filename().string() + ".rels"), {open});
-  return relations;
+  return relationships;
 }
 
 std::vector<std::string> shared_strings(const Archive& archive, const std::string& member) {
@@ -81,15 +81,15 @@ std::string RichText::take() {
 Workbook read_workbook(const Archive& archive) {
   if (!archive.has("_rels/.rels")) archive.fail("it is a zip file of another kind");
   std::string main_part;
-  for (const auto& [id, relation] : relations_of(archive, "")) {
-    if (relation.type == "officeDocument") main_part = relation.member;
+  for (const auto& [id, relationship] : relationships_of(archive, "")) {
+    if (relationship.type == "officeDocument") main_part = relationship.member;
   }
-  std::map<std::string, Relation> parts = relations_of(archive, main_part);
+  std::map<std::string, Relationship> parts = relationships_of(archive, main_part);
   Workbook book;
   const auto open = [&](const Tag& tag) {
     if (tag.name == "workbookPr") book.from_1904 |= tag["date1904"] == "1" || tag["date1904"] == "true";
     if (tag.name != "sheet") return;
-    const Relation& part = parts[std::string(tag["id"])];
+    const Relationship& part = parts[std::string(tag["id"])];
     const bool hidden = !tag["state"].empty() && tag["state"] != "visible";
     if (part.type == "worksheet") book.sheets.push_back({std::string(tag["name"]), part.member, hidden});
   };

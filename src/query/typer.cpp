@@ -67,7 +67,7 @@ void Typer::blame_text(const Expr& node) const {
       throw Error(ErrorCode::Input,
                   concat("column ", in_quotes(table->fields[field].name), " of ", in_quotes(table->name),
                          " is text, not numbers, because of ", table->remarks[field].not_a_number),
-                  "correct the value, name it with --null if it means NULL, or use CAST or TRY_CAST",
+                  "use CAST or TRY_CAST; or correct a wrong value, or name it with --null if it means NULL",
                   arg.position ? arg.position : node.position);
     }
   }

@@ -51,6 +51,12 @@ void append_json_text(std::string& out, std::string_view text) {
   out += '"';
 }
 
+std::string json_text(std::string_view text) {
+  std::string json;
+  append_json_text(json, text);
+  return json;
+}
+
 void append_json(std::string& out, const Value& value) {
   const bool finite = value.kind == Value::Kind::Number && value.text.back() <= '9';
   if (value.is_null()) {

@@ -12,6 +12,8 @@ namespace surebound::render {
 void append_csv(std::string& out, const Value& value, bool raw);
 
 void append_json_text(std::string& out, std::string_view text);
+std::string json_text(std::string_view text);
+inline std::string json_flag(bool flag) { return flag ? "true" : "false"; }
 /// Numbers keep all their digits; those that JSON lacks become strings.
 void append_json(std::string& out, const Value& value);
 

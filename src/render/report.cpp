@@ -2,6 +2,7 @@
 #include "surebound/report.h"
 
 #include "answer/blame.h"
+#include "base/lists.h"
 #include "base/text.h"
 #include "render/cells.h"
 #include "render/page_files.h"
@@ -11,21 +12,16 @@
 namespace surebound {
 namespace {
 
+using render::json_flag;
+using render::json_text;
+
 constexpr std::size_t kConflictsOfLine = 10;
 constexpr std::size_t kRivalsOfConflict = 20;
 /// Past this many bytes of rivals, a page no longer travels well by mail.
 constexpr std::size_t kRivalBytes = 8'000'000;
 
-// With `<` escaped, no text can end the script element that holds it.
-std::string page_text(std::string_view text) {
-  std::string json;
-  render::append_json_text(json, text);
-  return replace_all(json, "<", "\\u003c");
-}
-
 // Numbers too are strings, since JavaScript would round them.
-std::string page_cell(const Value& value) { return value.is_null() ? "null" : page_text(value.text); }
-std::string page_flag(bool flag) { return flag ? "true" : "false"; }
+std::string page_cell(const Value& value) { return value.is_null() ? "null" : json_text(value.text); }
 std::string page_index(std::size_t index) { return std::to_string(index); }
 
 template <typename Items, typename Spell>
@@ -42,14 +38,26 @@ std::string page_object(std::initializer_list<std::pair<const char*, std::string
 }
 
 std::string page_table(const TableSummary& table) {
-  return page_object({{"name", page_text(table.table)},
-                      {"key", page_list(table.key, page_text)},
+  return page_object({{"name", json_text(table.table)},
+                      {"key", page_list(table.key, json_text)},
                       {"rows", concat(table.rows)},
                       {"keys", concat(table.keys)},
                       {"conflicts", concat(table.conflicts)},
                       {"rows_in_conflict", concat(table.rows_in_conflict)},
                       {"null_keys", concat(table.null_keys)},
-                      {"disagreeing", page_list(table.disagreeing, page_text)}});
+                      {"disagreeing", page_list(table.disagreeing, json_text)}});
+}
+
+std::string page_explanation(const Explanation& explanation) {
+  std::vector<std::string> trusted;
+  for (const Explanation::Table& table : explanation.tables) {
+    if (table.key.empty()) trusted.push_back(table.name);
+  }
+  return page_object({{"summary", json_text(explanation.summary)},
+                      {"graph", json_text(explanation_svg(explanation))},
+                      {"attacks", page_index(explanation.attacks.size())},
+                      {"trusted", page_list(trusted, json_text)},
+                      {"plan", json_text(explanation.plan)}});
 }
 
 class ReportData {
@@ -72,15 +80,15 @@ class ReportData {
   }
 
   std::string json(const Blame& blame, const Query& query, const std::vector<std::string>& notes,
-                   const std::string& graph) {
+                   const std::optional<Explanation>& explanation) {
     for (const Blame::Line& line : blame.lines) {
       const auto [place, added] = blamed_.try_emplace(page_list(line.data, page_cell), &line);
       if (!added) place->second = nullptr;
     }
     const std::string lines = page_list(rows_, [&](const Row& row) { return line_json(row, blame.why); });
     return page_object(
-        {{"version", page_text(version())},
-         {"query", page_text(query.text)},
+        {{"version", json_text(version())},
+         {"query", json_text(query.text)},
          {"columns", page_list(shape_.shown, [&](const render::Shown& shown) { return column_json(shown); })},
          {"total", concat(total_)},
          {"certain", concat(certain_)},
@@ -89,8 +97,8 @@ class ReportData {
          {"conflicts", page_list(conflicts_, std::identity())},
          {"headers", page_list(headers_, std::identity())},
          {"tables", page_list(tables_, page_table)},
-         {"notes", page_list(notes, page_text)},
-         {"graph", page_text(graph)}});
+         {"notes", page_list(notes, json_text)},
+         {"explanation", explanation ? page_explanation(*explanation) : "null"}});
   }
 
  private:
@@ -108,10 +116,12 @@ class ReportData {
   }
 
   std::string column_json(const render::Shown& shown) const {
-    return page_object({{"name", page_text(shown.name)},
-                        {"range", page_flag(shown.is_range())},
-                        {"numeric", page_flag(Type::named(columns_[shown.low].type).is_number())},
-                        {"plain", page_flag(shown.plain.has_value())}});
+    const Type type = Type::named(columns_[shown.low].type);
+    return page_object({{"name", json_text(shown.name)},
+                        {"range", json_flag(shown.is_range())},
+                        {"numeric", json_flag(type.is_number())},
+                        {"dated", json_flag(type.kind == Type::Kind::Date || type.kind == Type::Kind::Timestamp)},
+                        {"plain", json_flag(shown.plain.has_value())}});
   }
 
   static std::string cell_json(const Row& row, const render::Shown& shown) {
@@ -119,7 +129,7 @@ class ReportData {
     return page_object({{"low", page_cell(row[shown.low])},
                         {"high", page_cell(row[shown.high])},
                         {"plain", page_cell(shown.plain ? row[*shown.plain] : Value())},
-                        {"outside", page_flag(shown.plain && plain_is_outside(row, shown))}});
+                        {"outside", json_flag(shown.plain && plain_is_outside(row, shown))}});
   }
 
   // A line's `total` of conflicts is null where they are not known, as for two lines that show the same data.
@@ -134,8 +144,8 @@ class ReportData {
     }
     return page_object(
         {{"cells", page_list(shape_.shown, [&](const render::Shown& shown) { return cell_json(row, shown); })},
-         {"certain", page_flag(shape_.is_certain(row))},
-         {"exact", page_flag(shape_.is_exact(row))},
+         {"certain", json_flag(shape_.is_certain(row))},
+         {"exact", json_flag(shape_.is_exact(row))},
          {"conflicts", page_list(conflicts, std::identity())},
          {"total", !conflicts.empty() ? concat(line->conflicts.size())
                    : in_doubt(row)    ? "null"
@@ -144,11 +154,11 @@ class ReportData {
 
   bool add_conflict(std::size_t index, const Conflict& conflict) {
     if (rival_bytes_ > kRivalBytes) return false;
-    const std::string header = page_list(conflict.columns, [](const Column& column) { return page_text(column.name); });
+    const std::string header = page_list(conflict.columns, [](const Column& column) { return json_text(column.name); });
     if (!has(headers_, header)) headers_.push_back(header);
     places_[index] = conflicts_.size();
     conflicts_.push_back(
-        page_object({{"table", page_text(conflict.table)},
+        page_object({{"table", json_text(conflict.table)},
                      {"header", concat(std::ranges::find(headers_, header) - headers_.begin())},
                      {"key", page_list(conflict.key, page_index)},
                      {"differing", page_list(conflict.differing, page_index)},
@@ -200,16 +210,17 @@ std::string report_html(Database& database, const Query& query, QueryOptions opt
     }
   };
   Blame blamed;
-  std::string graph;
+  std::optional<Explanation> explanation;
   if (data.any_doubt()) {
     attempt("the conflicts behind its lines",
             [&] { blamed = state.run([&] { return blame(state, query, {}, options); }); });
   }
-  attempt("the attack graph", [&] { graph = explanation_svg(explain(database, query, options)); });
+  attempt("the attack graph", [&] { explanation = explain(database, query, options); });
 
   const std::string page =
       replace_all(replace_all(render::kPageHtml, "{{style}}", render::kPageStyle), "{{script}}", render::kPageScript);
-  return replace_all(page, "{{data}}", data.json(blamed, query, notes, graph));
+  // With `<` escaped, no text can end the script element that holds it.
+  return replace_all(page, "{{data}}", replace_all(data.json(blamed, query, notes, explanation), "<", "\\u003c"));
 }
 
 }  // namespace surebound

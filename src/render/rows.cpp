@@ -1,7 +1,8 @@
 #include <set>
 
+#include "base/bytes.h"
+#include "base/files.h"
 #include "base/text.h"
-#include "load/bytes.h"
 #include "render/cells.h"
 #include "render/grid.h"
 #include "render/table.h"
@@ -10,7 +11,7 @@
 namespace surebound {
 namespace {
 
-constexpr std::size_t kPieceBytes = std::size_t{1} << 16U;
+constexpr std::size_t kHeldBytes = std::size_t{1} << 16U;
 
 // Has `add` append each row that is wanted to `text`, which goes out in pieces. Returns the number of such rows.
 template <typename Add>
@@ -20,7 +21,7 @@ long long stream_rows(Rows& rows, const OutputOptions& options, const Sink& sink
     if (options.on_row) options.on_row(row);
     if (written == options.rows) continue;
     add(row, written++);
-    if (text.size() < kPieceBytes) continue;
+    if (text.size() < kHeldBytes) continue;
     sink(text);
     text.clear();
   }
@@ -73,21 +74,13 @@ void write_parquet(Rows& rows, const OutputOptions& options, const Sink& sink) {
   const std::filesystem::path path = folder.path() / "rows.parquet";
   rows.save_parquet(path, options.rows);
   for (Row row; options.on_row && rows.next(row);) options.on_row(row);
-  const load::InputFile file(path);
+  const InputFile file(path);
   std::string piece;
-  for (std::size_t offset = 0; file.append(piece, offset, load::kBlockBytes) > 0; offset += piece.size(), piece.clear())
+  for (std::size_t offset = 0; file.append(piece, offset, kPieceBytes) > 0; offset += piece.size(), piece.clear())
     sink(piece);
 }
 
 }  // namespace
-
-Format format_named(std::string_view name) {
-  const std::vector<std::string> names = {"table", "csv", "json", "parquet"};
-  for (std::size_t i = 0; i < names.size(); ++i) {
-    if (same_name(name, names[i])) return static_cast<Format>(i);
-  }
-  throw Error(ErrorCode::Usage, concat("there is no format ", in_quotes(name)), near_names(name, names));
-}
 
 void write_rows(Rows& rows, const OutputOptions& options, const Sink& sink) {
   switch (options.format) {

@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <list>
 
+#include "base/bytes.h"
+#include "base/files.h"
 #include "base/text.h"
-#include "load/bytes.h"
-#include "load/load.h"
+#include "load/glob.h"
 #include "surebound/output.h"
 
 namespace surebound {
@@ -35,7 +36,7 @@ bool belongs_to(const std::string& path, const std::string& glob) {
 }
 
 void fill(PendingFile& pending, const std::string& name, const std::function<void(const Sink&)>& write) {
-  load::OutputFile file(pending.path(), name);
+  OutputFile file(pending.path(), name);
   write([&](std::string_view piece) { file.write(piece); });
   file.finish();
 }

@@ -20,6 +20,9 @@ ORDERS = [
     (4, "East", "9.25", "d"),
 ]
 TOTALS = "SELECT region, sum(amount) AS total FROM orders GROUP BY region"
+# Only a failing test waits this long, so that a slow machine fails none.
+PATIENCE_MS = 120_000
+expect.set_options(timeout=PATIENCE_MS)
 
 
 class ReportTest(unittest.TestCase):
@@ -36,6 +39,7 @@ class ReportTest(unittest.TestCase):
         command = [Path(os.environ["SUREBOUND"]).resolve(), "report", "--table", "orders.csv", "--key", "orders=id"]
         subprocess.run([*command, "--out", "r.html", *query], cwd=folder, check=True)
         page = self.browser.new_page(**screen)
+        page.set_default_timeout(PATIENCE_MS)
         problems = []
         address = (folder / "r.html").as_uri()
         page.on("console", lambda message: problems.append(message.text))
@@ -104,12 +108,37 @@ class ReportTest(unittest.TestCase):
         page.click("#query summary")
         page.click("#graph summary")
         expect(page.locator("#query pre")).to_have_text(TOTALS)
-        self.assertGreater(page.locator("#graph img").evaluate("image => image.naturalWidth"), 0)
+        self.assertGreater(
+            page.locator("#graph img").evaluate("image => image.decode().then(() => image.naturalWidth)"), 0
+        )
+        expect(page.locator("#plan pre")).to_be_hidden()
+        expect(page.locator("#plan pre")).to_contain_text("SELECT")
+
+    def test_sums_up_each_table(self):
+        page = self.open(query=["--table", "copy=orders.csv", "SELECT count(*) FROM orders JOIN copy USING (id)"])
+        expect(page.locator("#tables h3")).to_have_text(["orders key: id", "copy no key"])
+        expect(page.locator("#tables p").first).to_contain_text("2 of 4 keys in conflict, over 4 of 6 rows")
+
+    def test_charts_dates_by_time_and_text_by_order(self):
+        rows = [
+            (1, "a", 1, "2024-01-01"),
+            (1, "b", 1, "2024-01-02"),
+            (2, "c", 2, "2024-01-02"),
+            (2, "d", 2, "2024-01-11"),
+        ]
+        page = self.open(rows, ['SELECT amount, max("<b>memo</b>"), max(region) FROM orders GROUP BY 1 ORDER BY 1'])
+        widths = page.locator(".bar .span").evaluate_all("spans => spans.map(span => parseFloat(span.style.width))")
+        self.assertEqual([round(width / 0.92) for width in widths], [10, 90, 33, 33])
 
     def test_fits_a_phone_in_the_dark(self):
         page = self.open(viewport={"width": 360, "height": 700}, color_scheme="dark")
         self.assertEqual(page.evaluate("document.documentElement.scrollWidth"), 360)
         expect(page.locator("body")).to_have_css("background-color", "rgb(17, 21, 28)")
+        page.locator("#lines tbody tr", has_text="South").click()
+        cells = page.locator("#detail td").evaluate_all(
+            "cells => cells.map(cell => cell.getBoundingClientRect().right)"
+        )
+        self.assertLess(max(cells), 360)
 
     def test_says_where_it_cuts(self):
         rows = [(key, f"r{key}", amount, "") for key in range(10_050) for amount in (key, key + 1)[: 1 + (key < 50)]]

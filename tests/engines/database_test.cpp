@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "engines/venues.h"
 #include "support/engine.h"
+#include "support/files.h"
 #include "support/oracle/cell.h"
 #include "surebound/rewrite.h"
 
@@ -86,7 +87,7 @@ TEST_P(Catalogs, TextIsComparedByItsBytesWhateverTheCollation) {
   for (const std::string table : {"t", "v"}) {
     const std::string sql = concat("SELECT x, count(*) AS n, min(k) AS first FROM ", table, " GROUP BY x");
     EXPECT_EQ(answer_of(database, sql), "'P',0,1,'b',NULL,0,1, 'p',2,3,'A','A',1,1,");
-    const Rewriting rewriting = rewrite(database, Query::sql(sql), GetParam());
+    const RewrittenSql rewriting = rewrite(database, Query::sql(sql), GetParam());
     EXPECT_EQ(lines_of(run_rewritten(settings, rewriting.sql, rewriting.columns)), answer_of(database, sql));
   }
 }
@@ -97,7 +98,7 @@ TEST_P(Catalogs, ARewritingSavedAsAViewHoldsForLaterData) {
   Settings settings = with(tables);
   settings.tables = {{.name = "r", .key = {"k"}}, {.name = "s", .key = {"k"}}};
   Database empty(settings);
-  const Rewriting rewriting =
+  const RewrittenSql rewriting =
       rewrite(empty, Query::sql("SELECT sum(r.v * s.v) AS total FROM r JOIN s ON r.a = s.k"), GetParam());
 
   const auto later = [&](const std::string& last_value) {

@@ -125,7 +125,7 @@ Venue venue_of(const std::string& engine) {
     Dice dice(seed);
     const QueryOptions options{.certain_only = dice.chance(25), .solver = false};
     const auto rewritten = [engine, options](Database& database, const Settings& settings, const Query& query) {
-      const Rewriting rewriting = rewrite(database, query, engine, options);
+      const RewrittenSql rewriting = rewrite(database, query, engine, options);
       return ResultTable{rewriting.columns, run_rewritten(settings, rewriting.sql, rewriting.columns)};
     };
     std::vector<Route> all = {{.name = "default", .witness = true},

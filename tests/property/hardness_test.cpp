@@ -6,9 +6,9 @@
 #include <set>
 
 #include "base/decimal.h"
-#include "base/files.h"
 #include "base/text.h"
 #include "support/effort.h"
+#include "support/files.h"
 #include "surebound/database.h"
 
 namespace surebound::test {

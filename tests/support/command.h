@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "base/files.h"
+#include "support/files.h"
 
 #define EXPECT_HAS(text, part) EXPECT_PRED_FORMAT2(testing::IsSubstring, part, text)
 

@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "semiring/all.h"
+#include "support/files.h"
 
 namespace surebound::test {
 namespace {

@@ -1,10 +1,10 @@
 #include <gtest/gtest.h>
 
-#include "base/files.h"
 #include "base/text.h"
 #include "base/wide.h"
 #include "sql/quote.h"
 #include "support/engine.h"
+#include "support/files.h"
 #include "surebound/error.h"
 
 namespace surebound {

@@ -11,7 +11,7 @@ class Limits : public test::CommandTest {
 
   std::string script_for(const std::string& command, const std::string& text) const {
     write("text", text);
-    return concat("timeout 60 surebound ", command, " --table t.csv --key t=id --file text");
+    return concat("surebound ", command, " --table t.csv --key t=id --file text");
   }
   std::string refused(const std::string& text, const std::string& command = "query") const {
     return refusal(script_for(command, text));

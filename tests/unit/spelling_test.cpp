@@ -42,6 +42,13 @@ TEST_F(Spelling, AmountsAreExact) {
   EXPECT_HAS(bad.err.substr(bad.err.find("error:")), "\"1.5.2\" on line 30002");
 }
 
+TEST_F(Spelling, ASumOverAKeySaysWhyItIsText) {
+  const std::string table = "id,v\n1.50,a\n3,b\n";
+  EXPECT_HAS(ask(table, "SELECT sum(id) FROM t").err,
+             "is text, not numbers, because of its use as a key or join column");
+  EXPECT_HAS(ask(table, "SELECT sum(CAST(id AS DECIMAL(9,2))) FROM t").out, "\n4.50,4.50,");
+}
+
 TEST_F(Spelling, EmptyCells) {
   const test::Outcome keyless = ask("id,v\n,a\n,a\n", "SELECT count(*) FROM t");
   EXPECT_HAS(keyless.out, "\n2,2,");

@@ -7,7 +7,8 @@ const CHART_LINES = 12;
 
 const byId = (id) => document.getElementById(id);
 const grouped = (count) => count.toLocaleString("en-US");
-const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+const plural = (count, noun) => (count === 1 ? noun : `${noun}s`);
+const counted = (count, noun) => `${grouped(count)} ${plural(count, noun)}`;
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -93,7 +94,7 @@ function update() {
   for (const field of fields) field.heading.ariaSort = field !== view.field ? null : view.descending ? "descending" : "ascending";
   byId("lines").tBodies[0].replaceChildren();
   showMore();
-  byId("charts").replaceChildren(...ranges.filter((column) => column.numeric && view.lines.length > 0).map(chartOf));
+  byId("charts").replaceChildren(...(view.lines.length > 0 ? ranges : []).map(chartOf));
 }
 
 function showMore() {
@@ -131,7 +132,7 @@ function headingOf(field) {
   return field.heading;
 }
 
-// Charts. The scale includes zero, and an end that is NULL or infinite runs to its edge.
+// Charts. A scale gives a value's place in percent; an end that is NULL or infinite runs to the edge.
 
 function placed(className, from, to) {
   const part = element("span", className);
@@ -140,26 +141,47 @@ function placed(className, from, to) {
   return part;
 }
 
-function scaleOf(cells) {
-  const values = cells.flatMap((cell) => [cell.low, cell.high, cell.plain]).map(Number).filter(Number.isFinite);
-  const least = Math.min(0, ...values);
-  const width = (Math.max(0, ...values) - least) * 1.04 || 1;
+const clamped = (share) => Math.max(0, Math.min(100, share * 100)) || 0;
+
+function numberScale(values) {
+  const numbers = values.map(Number).filter(Number.isFinite);
+  const least = Math.min(0, ...numbers);
+  const width = (Math.max(0, ...numbers) - least) * 1.04 || 1;
+  const at = (value) => clamped((Number(value) - least) / width);
   const power = 10 ** Math.floor(Math.log10(width / 5));
   const step = power * [1, 2, 5, 10].find((factor) => width / (factor * power) <= 6);
   const ticks = [];
-  for (let i = Math.ceil(least / step); i * step <= least + width; i++) ticks.push(i * step + 0);
-  return { ticks, at: (value) => Math.max(0, Math.min(100, ((Number(value) - least) / width) * 100)) || 0 };
+  for (let i = Math.ceil(least / step); i * step <= least + width; i++) {
+    ticks.push([at(i * step), (i * step + 0).toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 })]);
+  }
+  return { at, ticks, zero: at(0) };
+}
+
+// For values that have no zero: from the least to the greatest, with a margin on either side.
+function paddedScale(values, measure) {
+  const measures = values.map(measure).filter(Number.isFinite);
+  const [least, most] = [Math.min(...measures), Math.max(...measures)];
+  return { at: (value) => clamped(0.04 + 0.92 * (most > least ? (measure(value) - least) / (most - least) : 0.5)), ticks: [] };
+}
+
+function scaleOf(column, cells) {
+  const values = [...new Set(cells.flatMap((cell) => [cell.low, cell.high, cell.plain]))].filter((value) => value !== null).sort();
+  if (column.numeric) return numberScale(values);
+  const time = (value) => Date.parse(value.includes("T") ? `${value}Z` : value);
+  if (column.dated && values.map(time).every(Number.isFinite)) return paddedScale(values, time);
+  return { ...paddedScale(values, (value) => values.indexOf(value)), remark: "places show only the values' order" };
 }
 
 function barOf(line, column, scale) {
   const cell = line.cells[column.index];
   const track = element("span", "track");
   if (cell.low !== null || cell.high !== null) {
-    const [from, to] = [scale.at(cell.low ?? -Infinity), scale.at(cell.high ?? Infinity)];
-    track.append(placed("base", scale.at(0), from), placed("span", from, to));
+    const [from, to] = [cell.low === null ? 0 : scale.at(cell.low), cell.high === null ? 100 : scale.at(cell.high)];
+    if (column.numeric) track.append(placed("base", scale.zero, from));
+    track.append(placed("span", from, to));
   }
   if (column.plain && cell.plain !== null) track.append(placed(cell.outside ? "dot outside" : "dot", scale.at(cell.plain)));
-  const bar = element("button", "bar", element("span", "label", labelOf(line)), track, element("span", "ends", rangeText(cell, column)));
+  const bar = element("button", line.certain ? "bar" : "bar possible", element("span", "label", labelOf(line)), track, element("span", "ends", rangeText(cell, column)));
   if (column.plain) bar.title = `Plain SQL: ${endText(cell.plain, column)}${cell.outside ? ", which no choice of rows gives" : ""}`;
   bar.onclick = () => showDetail(line);
   return bar;
@@ -167,18 +189,21 @@ function barOf(line, column, scale) {
 
 function chartOf(column) {
   const lines = view.lines.slice(0, CHART_LINES);
-  const scale = scaleOf(lines.map((line) => line.cells[column.index]));
-  const ticks = scale.ticks.map((tick) => {
-    const label = placed("", scale.at(tick));
-    label.append(tick.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 }));
+  const scale = scaleOf(column, lines.map((line) => line.cells[column.index]));
+  const ticks = scale.ticks.map(([place, text]) => {
+    const label = placed("", place);
+    label.append(text);
     return label;
   });
   const signs = [["span", "possible values"]];
   if (column.plain) signs.push(["dot", "plain SQL"], ["dot outside", "plain SQL, which no choice of rows gives"]);
   const legend = element("p", "aside legend", ...signs.map(([sign, text]) => element("span", "", element("i", sign), text)));
+  if (lines.some((line) => !line.certain)) legend.append(element("span", "", "? only possible"));
+  if (scale.remark) legend.append(element("span", "", scale.remark));
   if (view.lines.length > lines.length) legend.append(element("span", "", `the first ${lines.length} of ${counted(view.lines.length, "line")}`));
   const axis = element("div", "axis", element("span", "track", ...ticks));
   axis.ariaHidden = "true";
+  axis.hidden = ticks.length === 0;
   const chart = element("div", "chart", ...lines.map((line) => barOf(line, column, scale)), axis);
   return element("section", "", element("h2", "", column.name), legend, chart);
 }
@@ -193,6 +218,7 @@ function conflictNodes([index, swing]) {
   const head = element("tr", "", ...names.map((name) => element("th", "", name)));
   const cellOf = (cell, column) => {
     const made = element("td", conflict.differing.includes(column) ? "differs" : "", valueNode(cell));
+    made.dataset.name = names[column];
     if (cell?.length > 40) made.title = cell;
     return made;
   };
@@ -203,9 +229,9 @@ function conflictNodes([index, swing]) {
 }
 
 function blameNodes(line) {
-  if (line.total === null) return [element("p", "notice", "This page does not hold the conflicts behind this line; `surebound why` lists them.")];
+  if (line.total === null) return [element("p", "notice", "This page does not hold the conflicts behind this line; “surebound why” lists them.")];
   if (line.total === 0) return [element("p", "", "No conflict bears on this line.")];
-  const cut = line.total > line.conflicts.length ? `; the ${line.conflicts.length} weightiest are shown, and \`surebound why\` lists all` : "";
+  const cut = line.total > line.conflicts.length ? `; the ${line.conflicts.length} weightiest are shown, and “surebound why” lists all` : "";
   const measure = ranges.length > 1 ? ", as shares of its ranges added up" : "";
   const swing = `A conflict's swing is how far that key alone was seen to move this line${measure}.`;
   const summary = `${counted(line.total, "conflict")} behind this line${cut}. Cells in which the rivals differ are marked. ${swing}`;
@@ -231,7 +257,7 @@ function tableNodes(table) {
   share.style.width = `${(100 * table.conflicts) / (table.keys || 1)}%`;
   const facts = [
     `${grouped(table.conflicts)} of ${counted(table.keys, "key")} in conflict, over ${grouped(table.rows_in_conflict)} of ${counted(table.rows, "row")}.`,
-    table.null_keys > 0 ? `${counted(table.null_keys, "row")} without a key always stand.` : "",
+    table.null_keys > 0 ? `${counted(table.null_keys, "row")} with NULL in the key cannot conflict.` : "",
     table.disagreeing.length > 0 ? `Rivals differ in ${table.disagreeing.join(", ")}.` : "",
   ];
   const heading = element("h3", "", `${table.name} `, element("span", "aside", `key: ${table.key.join(", ")}`));
@@ -243,17 +269,28 @@ function drawHeader() {
   const title = [names(ranges), names(groups)].filter(Boolean).join(" by ") || "Answer";
   byId("title").textContent = title;
   document.title = `${title} · Surebound`;
+  const conflicts = report.tables.reduce((sum, table) => sum + table.conflicts, 0);
   const figures = [
-    [report.total, "possible lines"],
+    [report.total, plural(report.total, "possible line")],
     [report.certain, "certain"],
-    [report.tables.reduce((sum, table) => sum + table.conflicts, 0), "keys in conflict"],
+    [conflicts, `${plural(conflicts, "key")} in conflict`],
   ];
-  if (ranges.some((column) => column.plain)) figures.push([report.outside, "lines where plain SQL is impossible", report.outside > 0]);
+  if (ranges.some((column) => column.plain)) figures.push([report.outside, `${plural(report.outside, "line")} where plain SQL is out of range`, report.outside > 0]);
   else byId("kind").querySelector("[value=outside]").remove();
   const figureOf = ([count, name, alarm]) => element("div", "", element("dt", "", name), element("dd", alarm ? "outside" : "", grouped(count)));
   byId("figures").append(...figures.map(figureOf));
   byId("cut").hidden = report.total === report.lines.length;
-  byId("cut").textContent = `This page holds only the first ${grouped(report.lines.length)} of ${counted(report.total, "line")}; \`surebound query\` gives them all.`;
+  byId("cut").textContent = `This page holds only the first ${grouped(report.lines.length)} of ${counted(report.total, "line")}; “surebound query” gives them all.`;
+}
+
+function drawExplanation({ summary, graph, attacks, trusted, plan }) {
+  for (const name of trusted) {
+    byId("tables").append(element("h3", "", `${name} `, element("span", "aside", "no key")), element("p", "", "Trusted: all its rows stand."));
+  }
+  byId("graph").hidden = byId("plan").hidden = false;
+  byId("summary").textContent = attacks > 0 ? summary : `${summary} Its graph has no arrows.`;
+  byId("graph").querySelector("img").src = `data:image/svg+xml,${encodeURIComponent(graph)}`;
+  byId("plan").querySelector("pre").textContent = plan;
 }
 
 function drawAppendix() {
@@ -261,8 +298,7 @@ function drawAppendix() {
   byId("notes").hidden = report.notes.length === 0;
   byId("notes").querySelector("ul").append(...report.notes.map((note) => element("li", "", note)));
   byId("query").querySelector("pre").textContent = report.query;
-  byId("graph").hidden = !report.graph;
-  if (report.graph) byId("graph").querySelector("img").src = `data:image/svg+xml,${encodeURIComponent(report.graph)}`;
+  if (report.explanation) drawExplanation(report.explanation);
   byId("version").textContent = `Made by Surebound ${report.version}.`;
 }
 

@@ -7,6 +7,7 @@
 #include "sql/quote.h"
 #include "support/effort.h"
 #include "support/engine.h"
+#include "support/files.h"
 #include "support/oracle/cell.h"
 #include "support/oracle/shrink.h"
 

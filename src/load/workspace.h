@@ -1,53 +1,17 @@
-// A file's bytes, by offset, and the scratch files that stand in for those that must be converted first.
+// What the steps of one load share: its notes, and the scratch files that stand in for files that must be converted.
 #pragma once
 
-#include <cstdio>
 #include <filesystem>
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "base/bytes.h"
 #include "base/control.h"
 #include "base/files.h"
 
 namespace surebound::load {
 
-constexpr std::size_t kBlockBytes = std::size_t{1} << 20U;
-
-using FileHandle = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
-
-class InputFile {
- public:
-  explicit InputFile(const std::filesystem::path& path);
-
-  /// Adds up to `count` bytes from `offset` to `into`, and returns how many; fewer only at the end of the file.
-  std::size_t append(std::string& into, std::size_t offset, std::size_t count) const;
-  std::string read(std::size_t offset, std::size_t count) const;
-
- private:
-  std::filesystem::path path_;
-  FileHandle file_;
-};
-
-class OutputFile {
- public:
-  /// `name` is what an error calls the file.
-  OutputFile(std::filesystem::path path, std::string name);
-
-  void write(std::string_view bytes);
-  /// Returns the path.
-  std::filesystem::path finish();
-
- private:
-  [[noreturn]] void fail() const;
-
-  std::filesystem::path path_;
-  std::string name_;
-  FileHandle file_;
-};
-
-/// What the steps of one load share.
 class Workspace {
  public:
   Workspace(std::string table, std::filesystem::path scratch, const Control& control)

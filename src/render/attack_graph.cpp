@@ -1,4 +1,4 @@
-// Attack graphs and circuits as pictures. The SVG needs no Graphviz: its atoms stand on a circle, where no attack runs
+// The attack graph as a picture. The SVG needs no Graphviz: its atoms stand on a circle, where no attack runs
 // through a third atom.
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,7 @@
 #include <numbers>
 
 #include "base/text.h"
-#include "logic/circuit.h"
+#include "render/dot.h"
 #include "surebound/explain.h"
 
 namespace surebound {
@@ -17,19 +17,15 @@ using Point = std::complex<double>;
 constexpr const char* kCycleColor = "#c62828";
 constexpr const char* kInkColor = "#37474f";
 
-/// Graphviz reads backslashes and HTML entities in a quoted label.
-std::string dot_label(const std::string& text) {
-  return replace_all(replace_all(replace_all(printable(text), "\\", "\\\\"), "\"", "\\\""), "&", "&amp;");
-}
-
 std::string xml_text(const std::string& text) {
   return replace_all(replace_all(replace_all(printable(text), "&", "&amp;"), "<", "&lt;"), ">", "&gt;");
 }
 
-/// A long atom is shown by its name.
+/// A long atom is shown as in a FROM clause.
 std::string caption_of(const Explanation::Atom& atom) {
   constexpr std::size_t kLongest = 32;
-  return display_width(atom.text) <= kLongest ? atom.text : atom.name;
+  if (display_width(atom.text) <= kLongest) return atom.text;
+  return same_name(atom.name, atom.table) ? atom.name : concat(atom.table, " ", atom.name);
 }
 
 std::string whole(double number) { return std::to_string(std::lround(number)); }
@@ -100,7 +96,7 @@ std::vector<std::size_t> atoms_drawn(const Explanation& explanation) {
 std::string explanation_dot(const Explanation& explanation) {
   std::string text = "digraph attacks {\n  rankdir=LR;\n  node [shape=box, style=rounded];\n";
   for (const std::size_t atom : atoms_drawn(explanation)) {
-    text += concat("  a", atom, " [label=\"", dot_label(caption_of(explanation.atoms[atom])), "\"];\n");
+    text += concat("  a", atom, " [label=\"", render::dot_label(caption_of(explanation.atoms[atom])), "\"];\n");
   }
   for (const Explanation::Attack& attack : explanation.attacks) {
     text += concat("  a", attack.from, " -> a", attack.to,
@@ -140,37 +136,6 @@ std::string explanation_svg(const Explanation& explanation) {
       whole(-size.real()), "z\"/>\n", body, R"(<text font-size="11" fill=")", kInkColor, R"(" x=")",
       whole((least + most).real() / 2), R"(" y=")", whole(most.imag() + 1.5 * kMargin),
       "\">solid: strong, dashed: weak, red: on a cycle</text>\n</svg>\n");
-}
-
-std::string Circuit::dot() const {
-  using Kind = logic::Gates::Kind;
-  const logic::Network& circuit = *network_;
-  std::string text = "digraph circuit {\n  rankdir=BT;\n";
-  logic::Gates::Gate gate = 0;
-  for (const logic::Relation& relation : circuit.inputs.relations) {
-    for (const logic::Fact& fact : relation.facts) {
-      text += concat("  g", gate++, " [shape=box, label=\"", dot_label(print_fact(circuit.inputs, relation, fact)),
-                     fact.annotation.empty() ? "" : "\\n" + dot_label(fact.annotation), "\"];\n");
-    }
-  }
-  for (; gate < circuit.gates.size(); ++gate) {
-    const Kind kind = circuit.gates.kinds[gate];
-    const char* label = kind == Kind::Add        ? "+"
-                        : kind == Kind::Multiply ? "×"
-                        : kind == Kind::Min      ? "min"
-                        : kind == Kind::Not      ? "not"
-                        : kind == Kind::One      ? "one"
-                                                 : "zero";
-    text += concat("  g", gate, " [label=\"", label, "\"];\n");
-    for (const logic::Gates::Gate from : circuit.gates.from(gate)) text += concat("  g", from, " -> g", gate, ";\n");
-  }
-  for (std::size_t i = 0; i < circuit.outputs.size(); ++i) {
-    const logic::Tuple& binding = circuit.outputs[i].binding;
-    const std::string label = binding.empty() ? "output" : print_fact(circuit.inputs, {"output"}, {binding});
-    text += concat("  o", i, " [shape=plain, label=\"", dot_label(label), "\"];\n  g", circuit.outputs[i].gate, " -> o",
-                   i, ";\n");
-  }
-  return text + "}\n";
 }
 
 }  // namespace surebound
