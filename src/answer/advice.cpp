@@ -14,12 +14,6 @@ constexpr std::size_t kColumnsTriedAlone = 50;
 constexpr std::size_t kColumnsTriedInPairs = 6;
 constexpr std::size_t kMostSuggestions = 3;
 
-std::vector<Row> rows_on(Session& session, const Table& table, Select select) {
-  Program program;
-  program.reserve(table.path.back());
-  return session.runner(program).rows(std::move(select));
-}
-
 Expr without_case_and_spaces(Expr value) {
   for (const char* space : {" ", "\t", "\u00A0"})
     value = sql::call("replace", {value, sql::text(space), sql::text("")}, Type::text());
@@ -27,8 +21,7 @@ Expr without_case_and_spaces(Expr value) {
 }
 
 std::optional<std::string> near_keys(Session& session, const Table& table) {
-  std::vector<Field> key;
-  for (const std::size_t field : table.key) key.push_back(table.fields[field]);
+  const std::vector<Field> key = table.key_fields();
   const auto is_text = [](const Field& field) { return field.type.kind == Type::Kind::Text; };
   if (!has_any(key, is_text)) return std::nullopt;
 
@@ -50,7 +43,7 @@ std::optional<std::string> near_keys(Session& session, const Table& table) {
   first.order = {{items[0].expr}};
   first.limit = 1;
 
-  for (const Row& row : rows_on(session, table, std::move(first))) {
+  for (const Row& row : session.rows_on(table, std::move(first))) {
     std::size_t at = 0;
     while (at + 3 < row.size() && row[at] == row[at + 1]) at += 2;
     return concat(in_quotes(table.name), " has ", counted(std::stoll(row.back().text), "set"),
@@ -93,7 +86,7 @@ void measure_candidates(Session& session, const Table& table, std::vector<KeyCan
     items.push_back({sql::aggregate("count", value), concat("n", items.size())});
     items.back().expr.distinct = true;
   }
-  const Row counts = rows_on(session, table, sql::select(items, sql::subquery(std::move(sample), "first_rows")))[0];
+  const Row counts = session.rows_on(table, sql::select(items, sql::subquery(std::move(sample), "first_rows")))[0];
   for (std::size_t i = 0; i < candidates.size(); ++i) {
     candidates[i].share = std::stod(counts[i + 1].text) / std::max(2.0, std::stod(counts[0].text));
   }

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cmath>
 
+#include "answer/facts.h"
 #include "answer/target.h"
 #include "base/text.h"
 #include "exact/swing.h"
@@ -26,7 +27,7 @@ std::vector<Item> blamed_quantities(const Prepared& prepared, const Target& targ
   };
   for (const Item& output : target_ranges(prepared, target)) {
     walk(output.expr, [&](const Expr& node) {
-      const Item* quantity = node.kind == Expr::Kind::Range ? quantity_named(prepared.plan, node) : nullptr;
+      const Item* quantity = prepared.plan.quantity_named(node);
       if (quantity != nullptr)
         add(quantity->expr, is_column(output.expr) ? output.alias : "the aggregate inside " + output.alias);
     });
@@ -58,52 +59,6 @@ std::string meaning_of(const Prepared& prepared, const std::vector<Item>& quanti
                 prepared.query.semiring ? "the annotation" : printable(quantities[0].alias),
                 type.known() && !type.is_number() ? ", in steps from one of its values to the next, " : " ", held,
                 summed, ".");
-}
-
-/// Fills in the rows of the conflicts, which are in the order of `ids`.
-void fetch_rivals(Prepared& prepared, const std::vector<BlockId>& ids, std::vector<Conflict>& conflicts) {
-  duck::Connection& connection = prepared.session.connection();
-  connection.run("CREATE TEMP TABLE __sb_blamed (source BIGINT, block BIGINT, place BIGINT)");
-  duck::Appender appender(connection, "__sb_blamed");
-  for (std::size_t place = 0; place < ids.size(); ++place) {
-    for (const Wide cell : {Wide(ids[place].source), Wide(ids[place].block), Wide(place)}) appender.add_integer(cell);
-    appender.end_row();
-  }
-  appender.finish();
-
-  Planner planner(prepared.plan.program, prepared.session.marks(), prepared.query.semiring, {});
-  for (std::size_t source = 0; source < prepared.plan.sources.size(); ++source) {
-    const TablePtr& table = prepared.plan.sources[source].table;
-    if (!has_any(ids, [&](const BlockId& id) { return id.source == source; })) continue;
-    const Marking marking(*table, prepared.query.semiring);
-    const Step rivals = prepared.plan.program.add(
-        "rivals", sql::select(sql::pass(marking.marked_fields()), planner.scan(table, Planner::Part::Marked, "t")));
-    prepared.runner.reach(rivals);
-    std::vector<Item> items = sql::pass(table->fields, "r");
-    if (table->weight) items[*table->weight].expr = rivals.column(kWeight, "r");
-    if (marking.weighted() && !table->weight) items.push_back({rivals.column(kWeight, "r"), "_copies"});
-    const std::vector<Column> columns = columns_of(sql::fields_of(items));
-    items.push_back({sql::column("b", "place", Type::bigint()), "__sb_place"});
-    const Expr blamed = sql::all_of({sql::equal(sql::column("b", "source"), sql::integer(source)),
-                                     sql::equal(sql::column("b", "block"), rivals.column(kBlock, "r"))});
-    Select select = sql::select(
-        items, sql::join(rivals.source("r"), Source::Join::Inner, sql::table({"__sb_blamed"}, "b"), blamed));
-    select.order = {{rivals.column(kFact, "r")}};
-    Rows rows(prepared.session.rows(prepared.runner.local(std::move(select)), columns_of(sql::fields_of(items))));
-    for (Row row; rows.next(row);) {
-      Conflict& conflict = conflicts[std::stoul(row.back().text)];
-      row.pop_back();
-      if (conflict.rivals.empty())
-        conflict = {table->name, columns, table->key, {}, {}, conflict.swing, conflict.lines};
-      conflict.rivals.push_back(row);
-    }
-  }
-  for (Conflict& conflict : conflicts) {
-    for (std::size_t i = 0; i < conflict.columns.size(); ++i) {
-      if (has_any(conflict.rivals, [&](const Row& rival) { return rival[i] != conflict.rivals[0][i]; }))
-        conflict.differing.push_back(i);
-    }
-  }
 }
 
 /// The shown values of each stored line that meets the condition, by its id.

@@ -1,7 +1,6 @@
 // Database::check and Database::conflicts.
-#include "answer/session.h"
+#include "answer/facts.h"
 #include "base/text.h"
-#include "plan/planner.h"
 #include "syntax/build.h"
 
 namespace surebound {
@@ -50,19 +49,15 @@ Rows Database::conflicts() {
     Runner runner = session.runner(program);
     std::vector<Select> parts;
     for (const TablePtr& table : tables) {
-      const Step rivals = program.add("rivals", sql::select(sql::pass(Marking(*table, {}).marked_fields()),
-                                                            planner.scan(table, Planner::Part::Marked, "t")));
-      runner.reach(rivals);
+      const Step rivals = reach_facts(planner, runner, table, Planner::Part::Marked);
+      const std::vector<Item> shown = shown_facts(*table, rivals, "");
       std::vector<Item> items = {{sql::text(table->name), "__sb_table"},
                                  {sql::integer(parts.size()), "__sb_place"},
                                  {rivals.column(kBlock), kBlock},
                                  {rivals.column(kFact), kFact}};
       for (const Field& field : fields) {
         const int own = find_field(table->fields, field.name);
-        const Expr value =
-            own < 0 ? sql::null()
-                    : rivals.column(static_cast<std::size_t>(own) == table->weight ? kWeight : table->fields[own].name);
-        items.push_back({sql::cast(value, field.type), field.name});
+        items.push_back({sql::cast(own < 0 ? sql::null() : shown[own].expr, field.type), field.name});
       }
       parts.push_back(sql::select(std::move(items), rivals.source()));
     }

@@ -28,8 +28,7 @@ constexpr std::array<ClassWords, 4> kClassWords{{
      "coNP-complete, and under bag the worst case is NP-hard even to approximate within a constant factor."},
     {"self-join",
      "The theorem on attack graphs does not cover a keyed table that is used twice. Certain answers are in coNP, and "
-     "for "
-     "some such queries coNP-complete."},
+     "for some such queries coNP-complete."},
 }};
 
 std::vector<std::string> variable_names(const logic::Conjunctive& branch, const Variables& variables) {
@@ -88,8 +87,7 @@ void add_branch(const logic::Conjunctive& branch, std::size_t number, Explanatio
 std::string summary_of(QueryClass query_class, const Explanation& explanation) {
   if (query_class == QueryClass::Rewritable) {
     return "This query is easy. Its conflicts can be settled one table at a time, so its certain answers and worst "
-           "cases "
-           "need no search through repairs.";
+           "cases need no search through repairs.";
   }
   const std::string solver =
       " Bounds come at once, and the solver makes them exact, which is mostly quick where conflicts are few or far "

@@ -95,7 +95,7 @@ class MethodChooser {
 };
 
 Explanation::Table table_state(const Prepared& prepared, const TablePtr& table) {
-  Explanation::Table state{table->name, field_names(Marking(*table, {}).key_fields())};
+  Explanation::Table state{table->name, field_names(table->key_fields())};
   const auto marks = prepared.session.marks().find(table.get());
   if (!table->keyed()) state.conflicts = 0;
   if (marks != prepared.session.marks().end()) state.conflicts = marks->second.stats.conflicts;

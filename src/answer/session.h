@@ -49,6 +49,8 @@ class Session : public Catalog {
   const Settings& settings() const { return state_.settings; }
   duck::Connection& connection() const { return *connection_; }
   Runner runner(Program& program) const { return {connection_, program, is_remote() ? &state_.attached : nullptr}; }
+  /// The rows of a small SELECT on one table, wherever that is.
+  std::vector<Row> rows_on(const Table& table, Select select) const;
   /// The rows of a statement that is local to this call's connection.
   std::unique_ptr<Rows::Source> rows(std::string sql, std::vector<Column> columns) const;
   /// Throws if a file has changed under the call.

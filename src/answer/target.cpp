@@ -33,12 +33,6 @@ void refuse_loose(const std::string& command) {
               "its bounds are only sound; ask about the subquery itself");
 }
 
-const Item* quantity_named(const Plan& plan, const Expr& range) {
-  const auto found = std::find_if(plan.quantities.begin(), plan.quantities.end(),
-                                  [&](const Item& item) { return item.alias == range.name; });
-  return found != plan.quantities.end() ? &*found : nullptr;
-}
-
 std::vector<Item> target_ranges(const Prepared& prepared, const Target& target) {
   std::vector<Item> ranges;
   std::vector<std::string> names;

@@ -12,9 +12,6 @@ std::vector<Item> target_ranges(const Prepared& prepared, const Target& target);
 /// no line has them.
 long long keep_target_lines(Prepared& prepared, const Target& target);
 
-/// The quantity that a Range among Plan::outputs names, or null if it is a subquery's.
-const Item* quantity_named(const Plan& plan, const Expr& range);
-
 /// The options for a call that looks at single lines: all of them, and nothing beside them.
 QueryOptions for_lines(QueryOptions options);
 

@@ -1,9 +1,10 @@
 // Database::witness: a repair that reaches one bound of one line.
+#include "answer/facts.h"
 #include "answer/target.h"
 #include "base/text.h"
 #include "exact/tighten.h"
-#include "plan/lines.h"
 #include "plan/monotone.h"
+#include "plan/shown.h"
 #include "semiring/all.h"
 #include "syntax/build.h"
 
@@ -58,7 +59,7 @@ Chosen choose_any(Prepared& prepared, const std::vector<Item>& ranges) {
 /// The quantity that an output rises or falls with, if there is one.
 const Item* quantity_behind(const Plan& plan, const Expr& output) {
   const Expr* range = monotone_in(output);
-  return range != nullptr ? quantity_named(plan, *range) : nullptr;
+  return range != nullptr ? plan.quantity_named(*range) : nullptr;
 }
 
 /// The output's value on the one stored line, where its quantity has the value of that text.
@@ -122,48 +123,6 @@ Chosen choose(Prepared& prepared, LineProblem& problem, const std::vector<Item>&
   Chosen chosen = choose_for_range(prepared, problem, ranges[0], upper != reversed, effort);
   if (semiring && chosen.value.is_null()) chosen.value = {Value::Kind::Number, reversed ? "Infinity" : "0"};
   return chosen;
-}
-
-/// A block that the line does not depend on keeps its first fact.
-Rows repaired_table(Prepared& prepared, Planner& planner, const TablePtr& table,
-                    const std::vector<std::pair<std::int64_t, std::uint32_t>>& choices) {
-  duck::Connection& connection = prepared.session.connection();
-  const Marking marking(*table, prepared.query.semiring);
-  const std::vector<Field> fields = table->keyed() ? marking.marked_fields() : marking.fact_fields();
-  const Step facts =
-      prepared.plan.program.add("facts", sql::select(sql::pass(fields), planner.scan(table, Planner::Part::All, "t")));
-  prepared.runner.reach(facts);
-  Select kept = sql::select(sql::pass(table->fields, "f"), facts.source("f"));
-  if (table->weight) kept.items[*table->weight].expr = facts.column(kWeight, "f");
-  if (table->weight && table->fields[*table->weight].type == Type::boolean())
-    kept.items[*table->weight].expr = sql::boolean(true);
-  if (table->keyed()) {
-    const std::string chosen = fresh_relation_name();
-    connection.run(concat("CREATE TEMP TABLE ", chosen, " (block BIGINT, fact BIGINT)"));
-    duck::Appender appender(connection, chosen);
-    for (const auto& [block, value] : choices) {
-      appender.add_integer(block);
-      appender.add_integer(block + value);
-      appender.end_row();
-    }
-    appender.finish();
-    const Expr block = facts.column(kBlock, "f");
-    kept.from = sql::join(*kept.from, Source::Join::Left, sql::table({chosen}, "c"),
-                          sql::equal(block, sql::column("c", "block")));
-    kept.where = sql::not_distinct(facts.column(kFact, "f"), sql::coalesce(sql::column("c", "fact"), block));
-  }
-  const std::vector<Field> shown = sql::fields_of(kept.items);
-  if (marking.weighted() && !table->weight) {
-    // Without a weight column, a fact's annotation under `bag` is its number of copies.
-    kept.items.push_back({sql::call("unnest", {sql::call("range", {facts.column(kWeight, "f")})}), "__sb_copy"});
-    kept = sql::select(sql::pass(shown), sql::subquery(std::move(kept), "copies"));
-  }
-  for (const Field& key : marking.key_fields())
-    kept.order.push_back({sql::column(kept.from->kind == Source::Kind::Join ? "f" : "", key.name)});
-  std::unique_ptr<Rows::Source> source =
-      prepared.session.rows(prepared.runner.local(std::move(kept)), columns_of(shown));
-  source->streams = false;
-  return Rows(std::move(source));
 }
 
 }  // namespace

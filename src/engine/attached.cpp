@@ -151,8 +151,7 @@ void Attached::mark(StoredTable& stored, duck::Connection& connection) {
   const Marking marking(table, stored.semiring);
   const ServerTable& found = *find(table.path);
   Select repeated = marking.repeated_keys();
-  if (found.key_enforced && field_names(marking.key_fields()) == found.primary_key)
-    repeated.where = sql::boolean(false);
+  if (found.key_enforced && field_names(table.key_fields()) == found.primary_key) repeated.where = sql::boolean(false);
 
   Program program;
   program.reserve(table.path.back());

@@ -60,8 +60,7 @@ class Server {
   virtual void fetch(const std::string& sql, const std::vector<Field>& fields, duck::Appender& rows) = 0;
 };
 
-/// The catalog under which the embedded engine has a DuckDB file. It is named as DuckDB would, since views use that
-/// name.
+/// The catalog under which the embedded engine has a DuckDB file. Views use it, so it is the name that DuckDB gives.
 std::string catalog_of_file(const std::string& path);
 
 /// The database that the settings name. `connection` must outlive it.

@@ -30,7 +30,7 @@ std::vector<Select> parts_of_one_table(Planner& planner, const Lineage& lineage,
     of_clean.push_back({lineage.reading(track.start, clean), track.name});
     track.start = lineage.reading(track.start, rivals);
     if (track.start.is_call("coalesce"))
-      track.start = sql::coalesce(track.start.args[0], sql::cast(sql::integer(0), track.start.args[0].type));
+      track.start = sql::coalesce(track.start.args[0], zero_of(track.start.args[0].type));
     of_facts.push_back({track.start, track.name});
     of_blocks.push_back({track.within(slot.size), track.name});
     of_groups.push_back(
@@ -160,7 +160,7 @@ std::vector<Select> fold_parts(Planner& planner, const Lineage& lineage, const s
 Select combined(std::vector<Select> parts, const std::vector<Field>& keys, const std::vector<Track>& tracks) {
   std::vector<Item> items = across_items(tracks);
   for (std::size_t i = 0; keys.empty() && i < tracks.size(); ++i) {
-    if (tracks[i].adds()) items[i].expr = sql::coalesce(items[i].expr, sql::cast(sql::integer(0), items[i].expr.type));
+    if (tracks[i].adds()) items[i].expr = sql::coalesce(items[i].expr, zero_of(items[i].expr.type));
   }
   return grouped_by(keys, std::move(items), sql::subquery(sql::union_all(std::move(parts)), "parts"),
                     sql::boolean(true));

@@ -71,6 +71,11 @@ void keep_consistent(std::vector<Slot>& slots, const std::vector<std::size_t>& o
 
 }  // namespace
 
+bool Joined::repeats_a_source() const {
+  std::set<std::size_t> sources;
+  return has_any(slots, [&](const Slot& slot) { return !sources.insert(slot.source).second; });
+}
+
 Slot numbered_slot(std::size_t source, std::size_t number) {
   const auto mark = [&](const char* name) { return sql::column("", concat(name, "_", number + 1), Type::bigint()); };
   return {source, mark(kBlock), mark(kFact), mark(kSize)};

@@ -1,4 +1,4 @@
-// The inside of plan.h: the lines of a query, and how an expression over them is bounded.
+// The lines of a query: its grouping, HAVING, and the quantities that are bounded as a whole.
 #pragma once
 
 #include "plan/plan.h"
@@ -7,16 +7,5 @@ namespace surebound {
 
 /// Fills the plan up to `lines`, and returns the query's ORDER BY over keys and quantities.
 std::vector<Order> plan_lines(Planner& planner, const BoundQuery& query, bool certain_only, Plan& plan);
-
-struct Shown {
-  Expr low;
-  Expr high;
-  Expr exact;
-};
-
-/// For an expression over keys and quantities: its range in the repairs that have the line, as SQL has it.
-Range line_range(const Plan& plan, const Expr& expr);
-/// The same as a result shows it.
-Shown line_bounds(const Plan& plan, const BoundQuery& query, const Expr& expr);
 
 }  // namespace surebound

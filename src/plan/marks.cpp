@@ -1,6 +1,7 @@
 #include "plan/marks.h"
 
 #include "base/text.h"
+#include "plan/numbering.h"
 #include "semiring/all.h"
 #include "syntax/build.h"
 
@@ -41,17 +42,11 @@ std::vector<Field> Marking::fact_fields() const {
   return fields;
 }
 
-std::vector<Field> Marking::key_fields() const {
-  std::vector<Field> fields;
-  for (const std::size_t field : table_.key) fields.push_back(table_.fields[field]);
-  return fields;
-}
-
 std::vector<Field> Marking::marked_fields() const { return joined(fact_fields(), mark_fields()); }
 
 Expr Marking::same_key(const std::string& a, const std::string& b) const {
   std::vector<Expr> equalities;
-  for (const Field& field : key_fields())
+  for (const Field& field : table_.key_fields())
     equalities.push_back(sql::equal(sql::column(a, field.name, field.type), sql::column(b, field.name, field.type)));
   return sql::all_of(std::move(equalities));
 }
@@ -70,8 +65,8 @@ Select Marking::rows() const {
 
 Select Marking::repeated_keys() const {
   Select keys = rows();
-  keys.items = sql::pass(key_fields());
-  keys.group = sql::columns(key_fields());
+  keys.items = sql::pass(table_.key_fields());
+  keys.group = sql::columns(table_.key_fields());
   std::vector<Expr> conditions = {keys.where.value_or(sql::boolean(true))};
   for (const Expr& column : keys.group) conditions.push_back(sql::not_null(column));
   keys.where = sql::all_of(std::move(conditions));
@@ -104,19 +99,13 @@ Select Marking::repeated_facts(const Source& keys) const {
   facts.items.push_back({sql::count_rows(), kCopies});
   const std::vector<Item> copies = sql::pass({{kCopies, Type::bigint()}});
 
-  std::vector<Order> by_key;
-  for (const Expr& column : sql::columns(key_fields())) by_key.push_back({column});
-  std::vector<Order> by_value = by_key;
-  for (const Expr& column : sql::columns(fact_fields())) {
-    if (column.name != kWeight && find_field(key_fields(), column.name) < 0) by_value.push_back({column});
-  }
-  // A running count includes the rows that tie, so the block's size needs no sort of its own.
-  const Expr first = sql::window("rank", {}, {}, by_key);
-  const Expr size =
-      sql::call("-", {sql::call("+", {sql::window("count", {}, {}, by_key), sql::integer(1)}, Type::bigint()), first},
-                Type::bigint());
+  std::vector<Expr> values = sql::columns(fact_fields());
+  std::erase_if(values, [&](const Expr& value) {
+    return value.name == kWeight || find_field(table_.key_fields(), value.name) >= 0;
+  });
+  const Numbering numbering(sql::columns(table_.key_fields()), table_.spread);
   const std::vector<Item> marks = {
-      {first, kBlock}, {sql::window("row_number", {}, {}, by_value), kFact}, {size, kSize}};
+      {numbering.first(), kBlock}, {numbering.rows(values), kFact}, {numbering.size(), kSize}};
   const Select numbered =
       sql::select(joined(joined(sql::pass(fact_fields()), marks), copies), sql::subquery(std::move(facts), "facts"));
   std::vector<Item> items = sql::pass(fact_fields());
@@ -140,7 +129,7 @@ Select Marking::other_rows(const std::optional<Source>& keys, bool anti_join) co
 
 Select Marking::row_counts() const {
   std::vector<Expr> nulls;
-  for (const Expr& column : sql::columns(key_fields())) nulls.push_back(sql::is_null(column));
+  for (const Expr& column : sql::columns(table_.key_fields())) nulls.push_back(sql::is_null(column));
   Select all = rows();
   all.items = {{sql::count_rows(), "all_rows"}, {count_where(sql::any_of(std::move(nulls))), "null_keys"}};
   return all;
@@ -191,7 +180,7 @@ Select Marking::bad_weights() const {
   } else if (field.type.kind == Type::Kind::Boolean && traits.is_boolean) {
     fits = sql::not_null(stored);
   }
-  const std::vector<Field> named_by = table_.keyed() ? key_fields() : std::vector{fact_fields()[0]};
+  const std::vector<Field> named_by = table_.keyed() ? table_.key_fields() : std::vector{fact_fields()[0]};
   return sql::select(joined<Item>({{stored, kWeight}}, sql::pass(named_by)), sql::table(table_.path),
                      sql::negate(sql::holds(fits)));
 }

@@ -64,7 +64,7 @@ class Marking {
   bool weighted() const { return table_.weight || (semiring_ == Semiring::Bag && table_.keyed()); }
   /// The columns of a fact, with kWeight if it has one.
   std::vector<Field> fact_fields() const;
-  std::vector<Field> key_fields() const;
+
   /// The fact's fields, then the marks.
   std::vector<Field> marked_fields() const;
 

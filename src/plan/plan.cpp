@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "plan/limit.h"
 #include "plan/lines.h"
+#include "plan/shown.h"
 #include "semiring/all.h"
 #include "syntax/build.h"
 
@@ -20,7 +21,7 @@ std::pair<Expr, Expr> annotation_bounds(const Plan& plan, const BoundQuery& quer
   if (query.semiring == Semiring::Boolean) return {plan.lines.column(kCertain), plan.lines.column("__sb_possible")};
   const Shown shown = line_bounds(plan, query, plan.outputs.back().expr);
   if (traits_of(*query.semiring).reversed()) return {shown.high, shown.low};
-  const Expr zero = sql::cast(sql::integer(0), shown.low.type);
+  const Expr zero = zero_of(shown.low.type);
   return {sql::coalesce(shown.low, zero), sql::coalesce(shown.high, zero)};
 }
 
@@ -167,6 +168,15 @@ class ResultPlanner {
 };
 
 }  // namespace
+
+const Item* Plan::quantity_named(const Expr& range) const {
+  const auto found = std::ranges::find(quantities, range.name, &Item::alias);
+  return range.kind == Expr::Kind::Range && found != quantities.end() ? &*found : nullptr;
+}
+
+bool computes_with_ranges(const std::vector<Item>& items) {
+  return has_any(items, [](const Item& item) { return is_ranged(item.expr) && !is_column(item.expr); });
+}
 
 Plan plan_query(const BoundQuery& query, const MarkMap& marks, const PlanOptions& options) {
   Plan plan;

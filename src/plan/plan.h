@@ -40,7 +40,13 @@ struct Plan {
   /// Every line is exact, whatever the data.
   bool always_exact = false;
   std::vector<std::string> notes;
+
+  /// The quantity that a Range names; null for a subquery's, and for any other expression.
+  const Item* quantity_named(const Expr& range) const;
 };
+
+/// Whether some item is an expression over ranges, and not just the name of one.
+bool computes_with_ranges(const std::vector<Item>& items);
 
 Plan plan_query(const BoundQuery& query, const MarkMap& marks, const PlanOptions& options);
 

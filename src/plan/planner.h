@@ -14,6 +14,8 @@
 
 namespace surebound {
 
+struct Grouping;
+
 /// One mark of a row. Facts are numbered from their block's number up.
 struct Slot {
   /// An index into Planner::sources.
@@ -47,6 +49,9 @@ struct Joined {
   bool only_tables = true;
   /// If the join is of one keyed table: its unmarked and its marked rows, each in place of `from`.
   std::optional<std::pair<Source, Source>> halves;
+
+  /// Two slots are about the same conflicts, as in a self-join.
+  bool repeats_a_source() const;
 };
 
 class Planner {
@@ -97,6 +102,8 @@ class Planner {
   Marked united(const Relation& relation);
   Marked possible(const Relation& relation);
   Marked grouped(const Relation& relation);
+  // gates.cpp. `items` are the relation's columns other than its truth, over Grouping::folded.
+  Marked gated(const Relation& relation, const Grouping& grouping, const std::vector<Item>& items);
 
   Program& program_;
   const MarkMap& marks_;

@@ -77,11 +77,7 @@ class RangeMaker {
   /// The hull of the branches that can be taken.
   Range of_choice(const Expr& expr) const {
     const bool coalesces = expr.kind != Expr::Kind::Case;
-    std::vector<Expr> values;
-    for (std::size_t i = 0; i < expr.args.size(); ++i) {
-      if (coalesces || i % 2 == 1 || i + 1 == expr.args.size()) values.push_back(expr.args[i]);
-    }
-    const std::vector<Range> ranges = of_each(values, expr.type);
+    const std::vector<Range> ranges = of_each(choices_of(expr), expr.type);
     std::vector<Expr> lows;
     std::vector<Expr> highs;
     std::vector<Expr> nulls;
@@ -239,6 +235,14 @@ std::vector<Item> stored_items(const Expr& value, const std::string& name, bool 
   return {{std::move(range.low), name + "_low"},
           {std::move(range.high), name + "_high"},
           {std::move(range.null), name + "_null"}};
+}
+
+std::vector<Expr> leaves_of(const Expr& expr) {
+  std::vector<Expr> leaves;
+  walk(expr, [&](const Expr& node) {
+    if (node.kind == Expr::Kind::Range) leaves.push_back(node);
+  });
+  return leaves;
 }
 
 std::pair<Expr, Expr> at_point(const Expr& expr, const Leaves& leaves) {

@@ -30,6 +30,8 @@ struct Truth {
 /// Gives the range of each Range node.
 using Leaves = std::function<Range(const Expr&)>;
 
+/// The Range nodes in an expression.
+std::vector<Expr> leaves_of(const Expr& expr);
 /// A Range node as the three columns that a plan gives it.
 Range stored_range(const Expr& column);
 /// The columns that hold a value: one, or three if `ranged`.

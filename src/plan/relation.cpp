@@ -1,4 +1,4 @@
-// Subqueries that stay relations of their own: unions, groups and gates.
+// Subqueries that stay relations of their own: unions, sets of values, and groups.
 #include "plan/grouping.h"
 #include "syntax/build.h"
 
@@ -6,7 +6,6 @@ namespace surebound {
 namespace {
 
 constexpr const char* kSure = "__sb_sure";
-constexpr const char* kGate = "__sb_gate";
 
 std::vector<Item> value_items(const Relation& relation, const Branch& branch) {
   std::vector<Item> items;
@@ -136,13 +135,13 @@ Planner::Marked Planner::grouped(const Relation& relation) {
     request.measures.push_back({relation.aggregates[i], relation.columns[count + i].name, true, false});
   }
   const bool ranged = std::any_of(relation.columns.begin() + count, relation.columns.end(), is_ranged);
-  const Joined joined = join(branch.join, branch.values, relation.aggregates);
+  const Joined joined = join_of(*this, request);
   if (!ranged && joined.slots.empty() && sql::is_true(joined.sure))
     return {program_.add(relation.purpose, plainly_grouped(relation, joined))};
 
   // Without keys the fold has its one row even for an empty join, which would pass for a possible group.
   if (count == 0 && relation.presence != Ignored) request.keys.push_back({sql::integer(1), "__sb_all"});
-  const Grouping grouping = plan_grouping(*this, request);
+  const Grouping grouping = plan_grouping(*this, request, joined);
   std::vector<Item> items = sql::pass(grouping.keys);
   for (std::size_t i = 0; i < request.measures.size(); ++i) {
     const Range range = sql_range(relation.aggregates[i].name, grouping.measured[i]);
@@ -163,44 +162,7 @@ Planner::Marked Planner::grouped(const Relation& relation) {
     result.step = program_.add(relation.purpose, sql::select(std::move(items), grouping.folded.source()));
     return result;
   }
-
-  if (!grouping.lineage.halves) program_.keep(grouping.lineage.step, Program::Keep::ForSolver);
-  program_.keep(grouping.folded, Program::Keep::ForSolver);
-  std::vector<Order> by_keys;
-  std::vector<Expr> same_keys;
-  for (const Field& key : grouping.keys) {
-    by_keys.push_back({sql::column("", key.name, key.type)});
-    same_keys.push_back(sql::not_distinct(sql::column("l", key.name, key.type), sql::column("g", key.name, key.type)));
-  }
-  const Expr number = sql::call("*", {sql::window("row_number", {}, {}, by_keys), sql::integer(2)}, Type::bigint());
-  const Step gates =
-      program_.add(relation.purpose + " gates", sql::select(surebound::joined(items, {{number, kGate}}),
-                                                            grouping.folded.source(), sql::negate(grouping.certain)));
-  std::vector<Item> ways = {{gates.column(kGate, "g"), kGate}};
-  for (std::size_t i = 0; i < grouping.lineage.slots.size(); ++i)
-    extend(ways, sql::pass(sql::fields_of(slot_items(grouping.lineage.slots[i], i)), "l"));
-  const Source both = sql::join(grouping.lineage.step.source("l"), Source::Join::Inner, gates.source("g"),
-                                sql::all_of(std::move(same_keys)));
-  sources_.push_back(
-      {nullptr, program_.add(relation.purpose + " ways", sql::select(std::move(ways), both)), grouping.lineage.slots});
-  result.slots = {numbered_slot(sources_.size() - 1, 0)};
-
-  const auto part = [&](std::vector<Item> values, bool holds, const Slot& slot) {
-    if (relation.presence == Truth) values.push_back({sql::boolean(holds), truth});
-    return surebound::joined(std::move(values), slot_items(slot, 0));
-  };
-  const Expr none = sql::null(Type::bigint());
-  const Expr block = gates.column(kGate);
-  const Expr two = sql::cast(sql::integer(2), Type::bigint());
-  const std::vector<Item> passed = sql::pass(sql::fields_of(items));
-  std::vector<Select> parts = {
-      sql::select(part(items, true, {0, none, none, none}), grouping.folded.source(), grouping.certain),
-      sql::select(part(passed, true, {0, block, sql::call("+", {block, sql::integer(1)}, Type::bigint()), two}),
-                  gates.source())};
-  if (relation.presence == Truth)
-    parts.push_back(sql::select(part(passed, false, {0, block, block, two}), gates.source()));
-  result.step = program_.add(relation.purpose, sql::union_all(std::move(parts)));
-  return result;
+  return gated(relation, grouping, items);
 }
 
 }  // namespace surebound

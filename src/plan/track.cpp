@@ -12,10 +12,10 @@ Expr Track::within(const Expr& size) const {
   if (is_sure())
     return sql::when(sql::compare(sql::aggregate("count", column()), "<", size), sql::null(start.type), extreme);
   if (!adds()) return extreme;
-  const Expr zero = sql::cast(sql::integer(0), start.type);
+
   const Expr zero_wins = sql::all_of(
       {sql::compare(sql::count_rows(), "<", size), sql::compare(extreme, lowest ? ">" : "<", sql::integer(0))});
-  return sql::when(zero_wins, zero, extreme);
+  return sql::when(zero_wins, zero(), extreme);
 }
 
 Expr Track::across() const {
@@ -23,11 +23,22 @@ Expr Track::across() const {
   return sql::aggregate(kind == Kind::Max || kind == Kind::SureMax ? "max" : "min", column());
 }
 
+Expr Track::zero() const { return adds() ? zero_of(start.type) : sql::null(start.type); }
+
 Expr Tracks::add(Track::Kind kind, Expr start, const std::string& wish) {
   for (const Track& track : tracks_) {
     if (track.kind == kind && same(track.start, start)) return track.column();
   }
   return tracks_.emplace_back(Track{kind, std::move(start), names_.make(wish)}).column();
+}
+
+Expr zero_of(const Type& type) { return sql::cast(sql::integer(0), type); }
+
+Expr flag(Expr condition) { return sql::when(std::move(condition), sql::integer(1)); }
+
+Expr any_row(Expr condition) {
+  return sql::is_true(condition) || sql::is_false(condition) ? flag(std::move(condition))
+                                                             : sql::aggregate("max", flag(std::move(condition)));
 }
 
 Expr over_one_row(const Expr& start) {

@@ -31,6 +31,7 @@ struct Track {
   /// An aggregate over rows that are one for each fact of a block, whose size is `size`; or over one unmarked row.
   Expr within(const Expr& size) const;
   Expr across() const;
+  Expr zero() const;
 };
 
 class Tracks {
@@ -48,6 +49,11 @@ class Tracks {
   std::vector<Track> tracks_;
 };
 
+Expr zero_of(const Type& type);
+/// 1 where the condition holds, else NULL: a value of the Boolean semiring that min and max can fold on every engine.
+Expr flag(Expr condition);
+/// The flag of some row meeting the condition.
+Expr any_row(Expr condition);
 /// The value of an expression of aggregates over one row.
 Expr over_one_row(const Expr& start);
 

@@ -32,7 +32,7 @@ Expr times(const Expr& value, const Expr& count) {
                 type);
   // No rows add up to 0, even of an infinite value.
   return type.kind == Type::Kind::Float
-             ? sql::when(sql::equal(count, sql::integer(0)), sql::cast(sql::integer(0), type), std::move(product))
+             ? sql::when(sql::equal(count, sql::integer(0)), zero_of(type), std::move(product))
              : product;
 }
 
@@ -247,8 +247,7 @@ bool suits_tree_fold(const Planner& planner, const GroupingRequest& request, con
     return measure.aggregate.name == "sum" && !atoms_in(measure.aggregate).empty();
   };
   if (joined.slots.size() == 1 && has_any(request.measures, sums_a_column)) return false;
-  std::set<std::size_t> sources;
-  if (has_any(joined.slots, [&](const Slot& slot) { return !sources.insert(slot.source).second; })) return false;
+  if (joined.repeats_a_source()) return false;
   const auto unfit = [](const Expr& value) { return is_ranged(value) || atoms_in(value).size() > 1; };
   if (has_any(request.keys, [&](const Item& key) { return unfit(key.expr); }) ||
       has_any(request.join.predicates, is_ranged) || has_any(request.measures, [&](const Measure& measure) {

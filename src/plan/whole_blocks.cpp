@@ -20,7 +20,7 @@ std::vector<Select> whole_blocks(Planner& planner, const Atom& atom, Select pass
   Select sizes = sql::select({}, unmarked_rows(planner, atom));
   std::vector<Expr> wanted;
   std::vector<Expr> same_block;
-  for (const Expr& key : sql::columns(Marking(*atom.table, {}).key_fields(), atom.alias)) {
+  for (const Expr& key : sql::columns(atom.table->key_fields(), atom.alias)) {
     const std::string name = concat("__sb_key_", wanted.size() + 1);
     passing.items.push_back({key, name});
     sizes.items.push_back({key, name});

@@ -38,10 +38,7 @@ bool shows_groups(const Block& block, const Select& select) {
 /// A repeated name gets a number. A name that would be taken for one of ours is refused.
 void settle_output_names(BoundQuery& query) {
   std::set<std::string> taken;
-  for (Item& output : query.outputs) {
-    const std::string wish = output.alias;
-    for (int number = 1; !taken.insert(lower(output.alias)).second; ++number) output.alias = concat(wish, "_", number);
-  }
+  for (Item& output : query.outputs) output.alias = unrepeated(output.alias, taken);
   std::vector<std::string> ours = {"_certain", "_exact"};
   if (query.semiring) extend(ours, {"_worst", "_best"});
   for (const Item& output : query.outputs) {

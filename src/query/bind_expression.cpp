@@ -93,6 +93,20 @@ Name name_of_item(const Item& item, Expr value) {
           unnamed && item.expr.kind != Expr::Kind::Column};
 }
 
+std::string unrepeated(const std::string& name, std::set<std::string>& taken) {
+  std::string free = name;
+  for (int number = 1; !taken.insert(lower(free)).second; ++number) free = concat(name, "_", number);
+  return free;
+}
+
+std::optional<std::size_t> place_meant(const Expr& term, std::size_t count, const char* clause) {
+  if (term.kind != Expr::Kind::Literal || term.type.kind != Type::Kind::Integer) return {};
+  const std::size_t place = term.name.size() < 6 ? std::stoi(term.name) : 0;
+  if (place >= 1 && place <= count) return place - 1;
+  throw Error(ErrorCode::Query, concat(clause, " ", term.name, ", but the select list has ", counted(count, "column")),
+              {}, term.position);
+}
+
 void refuse_ungrouped(const Expr& column) {
   throw Error(ErrorCode::Query,
               concat("the column ", in_quotes(column.name), " is neither grouped nor inside an aggregate"),

@@ -14,13 +14,7 @@ std::size_t index_of_same(const std::vector<Expr>& list, const Expr& expr) {
 
 /// The select item that a GROUP BY term stands for, if any.
 std::optional<std::size_t> item_meant(const Expr& term, const std::vector<Item>& items, const Scope& scope) {
-  if (term.kind == Expr::Kind::Literal && term.type.kind == Type::Kind::Integer) {
-    const std::size_t place = term.name.size() < 6 ? std::stoi(term.name) : 0;
-    if (place >= 1 && place <= items.size()) return place - 1;
-    throw Error(ErrorCode::Query,
-                concat("GROUP BY ", term.name, ", but the select list has ", counted(items.size(), "column")), {},
-                term.position);
-  }
+  if (const auto place = place_meant(term, items.size(), "GROUP BY")) return place;
   if (term.kind != Expr::Kind::Column || !term.table.empty() ||
       find_name(scope, "", term.name, term.position) != nullptr)
     return {};
@@ -51,9 +45,8 @@ std::optional<std::vector<Expr>> outcomes(const Expr& value) {
   if (value.type.kind == Type::Kind::Boolean) return std::vector{sql::boolean(false), sql::boolean(true), sql::null()};
   if (value.kind != Expr::Kind::Case) return {};
   std::vector<Expr> all;
-  for (std::size_t i = 0; i < value.args.size(); ++i) {
-    if (i % 2 == 0 && i + 1 < value.args.size()) continue;
-    const auto more = outcomes(value.args[i]);
+  for (const Expr& choice : choices_of(value)) {
+    const auto more = outcomes(choice);
     if (!more) return {};
     extend(all, *more);
   }

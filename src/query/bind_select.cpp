@@ -160,15 +160,8 @@ std::vector<Order> Binder::order(const Select& select, const Block& result, cons
     });
     if (expr.kind == Expr::Kind::Star) {
       for (const Name& name : result.names) keys.push_back({name.value, direction});
-    } else if (expr.kind == Expr::Kind::Literal && expr.type.kind == Type::Kind::Integer) {
-      const std::size_t place = expr.name.size() < 6 ? std::stoi(expr.name) : 0;
-      if (place < 1 || place > result.names.size()) {
-        throw Error(
-            ErrorCode::Query,
-            concat("ORDER BY ", expr.name, ", but the select list has ", counted(result.names.size(), "column")), {},
-            expr.position);
-      }
-      keys.push_back({result.names[place - 1].value, direction});
+    } else if (const auto numbered = place_meant(expr, result.names.size(), "ORDER BY")) {
+      keys.push_back({result.names[*numbered].value, direction});
     } else if (named != result.names.end()) {
       keys.push_back({named->value, direction});
     } else if (const auto place = select.operands.empty() ? std::nullopt : place_in_operands(select, expr)) {

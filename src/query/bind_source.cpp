@@ -99,8 +99,7 @@ Block Binder::source(const Source& source, const Scope& around, Use use) {
   rename_columns(block, source.column_aliases, source.position);
   std::set<std::string> taken;
   for (Name& name : block.names) {
-    const std::string wish = name.column;
-    for (int number = 1; !taken.insert(lower(name.column)).second; ++number) name.column = concat(wish, "_", number);
+    name.column = unrepeated(name.column, taken);
     name.table = label;
   }
   return block;

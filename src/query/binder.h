@@ -155,6 +155,10 @@ std::string default_name(const Expr& expr);
 Name name_of_item(const Item& item, Expr value);
 std::vector<Expr> values_of(const std::vector<Name>& names);
 std::vector<std::string> column_names(const std::vector<Name>& names);
+/// The name, or if it is taken, the name with the first free number. `taken` is in lower case, and gains the result.
+std::string unrepeated(const std::string& name, std::set<std::string>& taken);
+/// For a term of GROUP BY or ORDER BY that is a whole number: the index that it stands for among `count` columns.
+std::optional<std::size_t> place_meant(const Expr& term, std::size_t count, const char* clause);
 /// Throws for a column that grouping has left behind.
 [[noreturn]] void refuse_ungrouped(const Expr& column);
 

@@ -22,6 +22,15 @@ void Join::require(const Expr& condition) {
 
 bool is_column(const Expr& expr) { return expr.kind == Expr::Kind::Column || expr.kind == Expr::Kind::Range; }
 
+std::vector<Expr> choices_of(const Expr& expr) {
+  if (expr.is_call("coalesce")) return expr.args;
+  std::vector<Expr> values;
+  for (std::size_t i = 0; expr.kind == Expr::Kind::Case && i < expr.args.size(); ++i) {
+    if (i % 2 == 1 || i + 1 == expr.args.size()) values.push_back(expr.args[i]);
+  }
+  return values;
+}
+
 std::set<std::string> atoms_in(const Expr& expr) {
   std::set<std::string> aliases;
   walk(expr, [&](const Expr& node) {

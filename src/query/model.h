@@ -106,6 +106,8 @@ struct BoundQuery {
 
 bool is_column(const Expr& expr);
 inline bool is_ranged(const Expr& expr) { return contains(expr, Expr::Kind::Range); }
+/// The values that a CASE or coalesce chooses from; none for any other expression.
+std::vector<Expr> choices_of(const Expr& expr);
 /// The aliases of the atoms that an expression reads.
 std::set<std::string> atoms_in(const Expr& expr);
 /// A relation's column, as the atom of that alias has it.

@@ -36,6 +36,11 @@ struct Table {
 
   bool keyed() const { return !key.empty(); }
   bool in_key(std::size_t field) const { return has(key, field); }
+  std::vector<Field> key_fields() const {
+    std::vector<Field> own;
+    for (const std::size_t field : key) own.push_back(fields[field]);
+    return own;
+  }
 };
 
 using TablePtr = std::shared_ptr<const Table>;

@@ -34,12 +34,7 @@ std::string first_sentences(const std::string& message) {
 
 std::vector<Typer::Origin> Typer::origins(const Expr& value) const {
   std::vector<Origin> found;
-  if (value.kind == Expr::Kind::Case || value.is_call("coalesce")) {
-    for (std::size_t i = 0; i < value.args.size(); ++i) {
-      if (value.kind != Expr::Kind::Case || i % 2 == 1 || i + 1 == value.args.size())
-        extend(found, origins(value.args[i]));
-    }
-  }
+  for (const Expr& choice : choices_of(value)) extend(found, origins(choice));
   const auto atom = value.kind == Expr::Kind::Column ? atoms_.find(value.table) : atoms_.end();
   if (atom == atoms_.end()) return found;
   if (const TablePtr& table = atom->second.table)

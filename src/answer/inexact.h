@@ -1,0 +1,12 @@
+// The notes that say why lines are not exact.
+#pragma once
+
+#include "answer/prepared.h"
+#include "exact/tighten.h"
+
+namespace surebound {
+
+/// For the stored lines, after the solver has `tightened` them, or has not run, or has refused for the reason given.
+void explain_inexact(Prepared& prepared, const std::optional<Tightened>& tightened, const std::string& refusal);
+
+}  // namespace surebound

@@ -1,0 +1,92 @@
+// How far a call marks its tables, and what that tells of them.
+#include "answer/session.h"
+#include "base/text.h"
+#include "query/usage.h"
+#include "semiring/all.h"
+#include "syntax/build.h"
+
+namespace surebound {
+
+void Session::check_weights(const Table& table) {
+  if (!table.weight || !semiring_) return;
+  const Field& weight = table.fields[*table.weight];
+  Select bad = Marking(table, semiring_).bad_weights();
+  // Of a column of text, the value to name is one that made it so.
+  const Expr number{.kind = Expr::Kind::Cast, .name = "try_cast", .args = {bad.items[0].expr}, .type = Type::real()};
+  if (weight.type.kind == Type::Kind::Text && !table.remarks.empty()) bad.order = {{sql::not_null(number)}};
+  bad.limit = 1;
+  for (const Row& row : rows_on(table, bad)) {
+    const auto shown = [](const Value& value) {
+      return value.is_null() ? "NULL" : value.kind == Value::Kind::Text ? in_quotes(value.text) : value.text;
+    };
+    std::vector<std::string> key;
+    for (std::size_t i = 1; i < row.size(); ++i)
+      key.push_back(concat(printable(bad.items[i].alias), " = ", shown(row[i])));
+    throw Error(ErrorCode::Input,
+                concat("the weight ", in_quotes(weight.name), " of ", in_quotes(table.name), " is ", shown(row[0]),
+                       " in the row with ", join(key, ", ")),
+                concat("under ", name_of(*semiring_), ", a weight is ", traits_of(*semiring_).values));
+  }
+}
+
+void Session::mark_narrowly(const BoundQuery& query, Marked marked) {
+  Usage usage = usage_of(query);
+  const bool filtered =
+      has_any(query.join.predicates, [](const Expr& predicate) { return atoms_in(predicate).size() == 1; });
+  for (const auto& [name, stored] : tables_) {
+    const Table& table = *stored->table;
+    const bool kept_whole = stored->marks || (stored->attached ? is_remote() : !settings().cache.empty());
+    if (!table.keyed() || kept_whole || Marking(table, semiring_).weighted() ||
+        row_count(*connection_, *stored) < marked.from_rows)
+      continue;
+    const std::set<std::string>& columns = usage.columns[&table];
+    const bool unmarked =
+        marked.extent == Marked::Extent::ForCertainRows && !columns.empty() && query.aggregates.empty();
+    marks_[&table] = unmarked ? no_marks(*connection_, *stored, columns, !filtered)
+                              : narrow_marks(*connection_, *stored, columns, usage.counts_copies);
+  }
+}
+
+bool Session::mark() {
+  std::vector<StoredTablePtr> waiting = stored_tables();
+  std::erase_if(waiting, [&](const StoredTablePtr& stored) { return marks_.contains(stored->table.get()); });
+  for (const StoredTablePtr& stored : waiting) {
+    if (!stored->marks && !stored->cached) check_weights(*stored->table);
+    if (!stored->marks && stored->attached && stored->table->keyed() && (counts_conflicts_ || !is_remote()))
+      state_.attached.mark(*stored, *connection_);
+  }
+  if (state_.store.finish(waiting)) return true;
+  for (const auto& [name, stored] : tables_) {
+    if (stored->marks) marks_[stored->table.get()] = *stored->marks;
+  }
+  return false;
+}
+
+long long Session::count_null_keys(const Table& table) {
+  return table.keyed() ? std::stoll(rows_on(table, Marking(table, semiring_).row_counts())[0][1].text) : 0;
+}
+
+void Session::give_notes() {
+  for (const auto& [name, stored] : tables_) {
+    for (const std::string& note : stored->notes) control().note(note);
+    const long long null_keys = marks_.contains(stored->table.get()) ? marks_.at(stored->table.get()).stats.null_keys
+                                : counts_conflicts_                  ? 0
+                                                                     : count_null_keys(*stored->table);
+    if (null_keys == 0) continue;
+    control().note(concat(in_quotes(stored->table->name), " has ", counted(null_keys, "row"),
+                          " with NULL in the key; such rows conflict with nothing, and always stand"));
+  }
+}
+
+TableSummary Session::summary(const Table& table) {
+  const MarkStats& stats = marks_.at(&table).stats;
+  TableSummary summary{table.name,      field_names(table.key_fields()),
+                       stats.rows,      stats.rows - stats.null_keys - stats.repeated_rows + stats.repeated_keys,
+                       stats.conflicts, stats.rivals,
+                       stats.null_keys, stats.disagreeing};
+  summary.partial = marks_.at(&table).columns.has_value();
+  if (has(summary.disagreeing, kWeight)) summary.disagreeing.pop_back();
+  return summary;
+}
+
+}  // namespace surebound
