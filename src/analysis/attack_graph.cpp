@@ -9,14 +9,14 @@ bool covers(const Variables& all, const Variables& some) {
   return std::includes(all.begin(), all.end(), some.begin(), some.end());
 }
 
-struct Reached {
+struct Hop {
   std::size_t from;
   std::size_t variable;
 };
 
 /// Breadth first, through the variables outside `closed`: each atom reached, with the step that reached it.
-std::map<std::size_t, Reached> reach(const Shape& shape, std::size_t start, const Variables& closed) {
-  std::map<std::size_t, Reached> reached;
+std::map<std::size_t, Hop> reach(const Shape& shape, std::size_t start, const Variables& closed) {
+  std::map<std::size_t, Hop> reached;
   Variables used = closed;
   std::vector<std::size_t> queue = {start};
   for (std::size_t next = 0; next < queue.size(); ++next) {
@@ -24,7 +24,7 @@ std::map<std::size_t, Reached> reach(const Shape& shape, std::size_t start, cons
     for (const std::size_t variable : shape.atoms[from].terms) {
       if (!used.insert(variable).second) continue;
       for (std::size_t to = 0; to < shape.atoms.size(); ++to) {
-        if (to != start && has(shape.atoms[to].terms, variable) && reached.emplace(to, Reached{from, variable}).second)
+        if (to != start && has(shape.atoms[to].terms, variable) && reached.emplace(to, Hop{from, variable}).second)
           queue.push_back(to);
       }
     }

@@ -5,7 +5,6 @@
 #include "syntax/build.h"
 
 namespace surebound {
-
 namespace {
 
 void add_factors(const Expr& value, const std::string& function, const Expr& guard, std::vector<Factor>& factors) {

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "base/disjoint_sets.h"
 #include "base/text.h"
 #include "syntax/build.h"
 
@@ -30,7 +31,7 @@ class ShapeBuilder {
     Shape shape;
     std::map<std::size_t, std::size_t> numbers;
     const auto number = [&](std::size_t variable) {
-      const auto [entry, added] = numbers.emplace(root(variable), shape.variables.size());
+      const auto [entry, added] = numbers.emplace(merged_.root(variable), shape.variables.size());
       if (added) shape.variables.push_back(names_[variable]);
       return entry->second;
     };
@@ -55,16 +56,8 @@ class ShapeBuilder {
  private:
   std::size_t fresh(const std::string& name) {
     names_.push_back(name);
-    parents_.push_back(parents_.size());
-    return parents_.size() - 1;
+    return merged_.add();
   }
-
-  std::size_t root(std::size_t variable) {
-    while (parents_[variable] != variable) variable = parents_[variable] = parents_[parents_[variable]];
-    return variable;
-  }
-
-  void merge(std::size_t a, std::size_t b) { parents_[root(a)] = root(b); }
 
   void add_atom(const Atom& atom, bool clean) {
     const bool keyed = atom.table && atom.table->keyed();
@@ -97,7 +90,7 @@ class ShapeBuilder {
     const Variables key = atoms_[index].key;
     for (std::size_t i = 0; i < atom.lookup.size(); ++i) {
       const std::string& name = atom.table->fields[atom.table->key[i]].name;
-      merge(term(atom.lookup[i]), columns_[{atom.alias, name}]);
+      merged_.merge(term(atom.lookup[i]), columns_[{atom.alias, name}]);
       add_derived({key.begin(), key.end()}, columns_[{atom.alias, name}] = fresh(concat(atom.label, ".", name)));
     }
   }
@@ -105,7 +98,7 @@ class ShapeBuilder {
   void add_predicate(const Expr& predicate) {
     if (!identifies(predicate)) return add_condition(predicate);
     const std::size_t left = term(predicate.args[0]);
-    merge(left, term(predicate.args[1]));
+    merged_.merge(left, term(predicate.args[1]));
     if (predicate.name == "=") compared_.push_back(left);
   }
 
@@ -143,7 +136,7 @@ class ShapeBuilder {
   const Join& join_;
   const std::vector<AtomData>& data_;
   std::vector<std::string> names_;
-  std::vector<std::size_t> parents_;
+  DisjointSets merged_;
   std::map<std::pair<std::string, std::string>, std::size_t> columns_;
   std::vector<std::pair<Expr, std::size_t>> expressions_;
   std::vector<ShapeAtom> atoms_;

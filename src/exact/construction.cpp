@@ -38,7 +38,7 @@ class Construction {
       const Wide value = fold(0, open_.size(), 0);
       if (!bound) bound = value;
       if (first == open_.end()) {
-        solve::settle_gates(space_, repair_);
+        solve::settle_gates(space_.gates, repair_);
         return {false, *bound, value, std::move(repair_)};
       }
       std::erase_if(open_, [&](const Term& term) {

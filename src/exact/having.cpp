@@ -1,12 +1,14 @@
 #include "exact/having.h"
 
+#include <bit>
+
 #include "plan/form.h"
 #include "syntax/build.h"
 
 namespace surebound {
 namespace {
 
-/// Stands in for a nullopt passed up through every level.
+/// Thrown at a part of the condition that the solver cannot express.
 struct Unsolvable {};
 
 /// A set of the ways in which a comparison can come out.
@@ -69,7 +71,7 @@ class HavingTranslator {
     Affine whole = plus({}, Rational(affine.constant.denominator()), affine);
     for (const auto& [part, coefficient] : affine.parts)
       whole = plus({}, Rational(whole.parts[part].denominator()), whole);
-    std::optional<Objective> found = problem_.objective(whole, 100);
+    std::optional<Objective> found = problem_.objective(whole);
     if (!found) throw Unsolvable{};
     return std::move(*found);
   }
@@ -90,14 +92,8 @@ class HavingTranslator {
     if (outcomes == (kLess | kGreater))
       return joined(problem_.sign(value, -1, -1, band), problem_.sign(value, 1, 1, band));
     if (outcomes == 0) return {};
-    return problem_.sign(value,
-                         (outcomes & kLess) != 0    ? -1
-                         : (outcomes & kEqual) != 0 ? 0
-                                                    : 1,
-                         (outcomes & kGreater) != 0 ? 1
-                         : (outcomes & kEqual) != 0 ? 0
-                                                    : -1,
-                         band);
+    // The three known outcomes are the bits 0 to 2, in the order of the signs.
+    return problem_.sign(value, std::countr_zero(outcomes) - 1, static_cast<int>(std::bit_width(outcomes)) - 2, band);
   }
 
   /// Where SQL computes in floating point, a tie or a near one can come out any way, and repairs with one are doubtful.
@@ -109,8 +105,9 @@ class HavingTranslator {
                        : rounding == Rounding::None ? small || value.relative_error
                                                     : small && rounding == Rounding::Once;
     if (exact || outcomes == 0 || outcomes == (kLess | kEqual | kGreater)) return within(value, outcomes, 0);
-    const auto band = static_cast<Wide>(
-        std::min(value.bulk * (value.exact_unit || small ? 0x1p-49L : 0x1p-40L) + value.error / value.unit, 0x1p120L));
+    // Exact sums round only at the end. A sum of doubles rounds at each row, and its errors can all pull one way.
+    const long double share = value.exact_unit || small ? 0x1p-49L : 0x1p-40L + 0x1p-53L * problem_.rows().size();
+    const auto band = static_cast<Wide>(std::min(value.bulk * share + value.error / value.unit, 0x1p120L));
     Alternatives ties = within(value, kEqual, band);
     for (Requirement& tie : ties) tie.doubtful = true;
     return joined(within(value, outcomes & ~kEqual, band), std::move(ties));
@@ -167,9 +164,10 @@ class HavingTranslator {
     left.shift = left.shift + Rational(-1) * right.top.constant;
     const bool floating =
         has_any(comparison.args, [](const Expr& side) { return side.type.kind == Type::Kind::Float; });
-    const Rounding rounding = !floating                                                            ? Rounding::None
-                              : rounds_once(comparison.args[0]) && rounds_once(comparison.args[1]) ? Rounding::Once
-                                                                                                   : Rounding::Often;
+    // DuckDB divides an average in long doubles, so one that equals the constant need not be the constant's double.
+    const bool once =
+        rounds_once(comparison.args[0]) && rounds_once(comparison.args[1]) && !right.top.constant.rounds_two_ways();
+    const Rounding rounding = !floating ? Rounding::None : once ? Rounding::Once : Rounding::Often;
     const Alternatives known = left.divisor
                                    ? ratio_compared(left, outcomes, rounding)
                                    : signed_as(objective(plus(left.top, Rational(-1), right.top)), outcomes, rounding);

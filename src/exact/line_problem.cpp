@@ -1,50 +1,8 @@
 #include "exact/line_problem.h"
 
-#include <bit>
-#include <climits>
 #include <cmath>
 
 namespace surebound {
-namespace {
-
-/// Adds terms whose weights are doubles, as whole multiples of a power of two: the largest that loses nothing, unless
-/// their total would then need more than `bits`.
-bool add_reals(Objective& objective, const std::vector<std::pair<std::span<const solve::Choice>, long double>>& terms,
-               int bits) {
-  long double total = 0;
-  long double smallest = HUGE_VALL;
-  std::set<bool> signs;
-  int finest = INT_MAX;
-  for (const auto& [choices, weight] : terms) {
-    total += std::abs(weight);
-    if (weight == 0 || !std::isfinite(weight)) continue;
-    smallest = std::min(smallest, std::abs(weight));
-    signs.insert(weight < 0);
-    int exponent = 0;
-    const auto digits = static_cast<std::uint64_t>(std::ldexp(std::frexp(std::abs(weight), &exponent), 64));
-    finest = std::min(finest, exponent - 64 + std::countr_zero(digits));
-  }
-  if (!std::isfinite(total)) return false;
-  const int exponent = total == 0 ? 0 : std::max(finest, std::ilogb(total) + 1 - bits);
-  objective.unit = std::ldexp(1.0L, exponent);
-  objective.error = exponent > finest ? objective.unit * terms.size() : 0;
-  if (signs.size() <= 1) objective.relative_error = objective.unit / smallest;
-  for (const auto& [choices, weight] : terms) {
-    // Away from zero, so that no number vanishes.
-    const auto units = static_cast<Wide>(std::copysign(std::ceil(std::ldexp(std::abs(weight), -exponent)), weight));
-    if (choices.empty()) objective.offset += units;
-    if (!choices.empty() && units != 0) objective.terms.add(choices, units);
-  }
-  return true;
-}
-
-}  // namespace
-
-bool Objective::is_accurate(Wide units) const {
-  constexpr long double kRounding = 1e-10L;
-  return error <= kRounding * std::abs(static_cast<long double>(units) * unit) ||
-         (relative_error && (units == 0 || *relative_error <= kRounding));
-}
 
 Alternatives both(const Alternatives& a, const Alternatives& b) {
   constexpr std::size_t kMostAlternatives = 256;
@@ -134,16 +92,14 @@ std::optional<Objective> LineProblem::objective(const Affine& form, int bits) {
     denominator = checked_multiply(denominator / common_divisor(denominator, worth.denominator()), worth.denominator());
   }
 
-  long double bulk = std::abs(form.constant.real());
-  for (const auto& [own, worth] : values) bulk += std::abs(worth.real()) * own->size();
+  long double bulk = form.constant.bulk();
+  for (const auto& [own, worth] : values) bulk += worth.bulk() * own->size();
   for (const auto& [column, worth] : columns) {
-    for (std::size_t row = rows_.begin; row < rows_.end; ++row) bulk += std::abs(worth.real() * column->real(row));
+    for (std::size_t row = rows_.begin; row < rows_.end; ++row) bulk += worth.bulk() * std::abs(column->real(row));
   }
 
-  Objective objective;
   if (floating) {
-    std::vector<std::pair<std::span<const solve::Choice>, long double>> terms = {
-        {{}, static_cast<double>(form.constant.real())}};
+    RealTerms terms = {{{}, static_cast<double>(form.constant.real())}};
     for (std::size_t row = rows_.begin; row < rows_.end; ++row) {
       long double& weight = terms.emplace_back(row_terms_.choices(row - rows_.begin), 0).second;
       for (const auto& [column, worth] : columns) {
@@ -153,11 +109,12 @@ std::optional<Objective> LineProblem::objective(const Affine& form, int bits) {
     for (const auto& [own, worth] : values) {
       for (std::size_t i = 0; i < own->size(); ++i) terms.emplace_back(own->choices(i), worth.real());
     }
-    if (!add_reals(objective, terms, bits)) return {};
-    objective.bulk = bulk / objective.unit;
-    return objective;
+    std::optional<Objective> rounded = objective_of_reals(terms, bits);
+    if (rounded) rounded->bulk = bulk / rounded->unit;
+    return rounded;
   }
 
+  Objective objective;
   objective.exact_unit = Rational(1, denominator);
   objective.unit = objective.exact_unit->real();
   objective.bulk = bulk / objective.unit;

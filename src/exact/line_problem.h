@@ -1,28 +1,14 @@
 // One line's lineage as the solver's variables and terms.
 #pragma once
 
+#include <memory>
+#include <utility>
+
 #include "exact/affine.h"
+#include "exact/objective.h"
 #include "solve/solve.h"
 
 namespace surebound {
-
-/// Whole numbers that stand for an Affine: its value is (offset + the weights of the terms that hold) × unit.
-struct Objective {
-  solve::Terms terms;
-  Wide offset = 0;
-  /// For exact numbers.
-  std::optional<Rational> exact_unit;
-  long double unit = 1;
-  /// How far a value can be off, where doubles had to be rounded to whole units.
-  long double error = 0;
-  /// Where all the numbers have one sign: the share by which any sum of them can be off. A sum of none is exactly zero.
-  std::optional<long double> relative_error;
-  /// The total magnitude, in units, of the numbers that went into it.
-  long double bulk = 0;
-
-  /// Whether rounding to whole units leaves a value of so many units right up to rounding.
-  bool is_accurate(Wide units) const;
-};
 
 /// What a repair must satisfy, beside the line's gates.
 struct Requirement {
@@ -57,7 +43,7 @@ class LineProblem {
   bool has_gates() const { return has_gates_; }
 
   /// `bits` caps the weights where they come from doubles. Nothing if one of those is not finite.
-  std::optional<Objective> objective(const Affine& form, int bits);
+  std::optional<Objective> objective(const Affine& form, int bits = kObjectiveBits);
   /// For min and max: each row that has a value, weighted by its rank.
   solve::Terms ranks(std::size_t aggregate) const;
   /// The rows for which `test`, given a row of LineageRows::rows, is true.
@@ -70,15 +56,18 @@ class LineProblem {
   /// That the objective's sign, -1, 0 or 1, is from `least` to `most`. Up to `band` units count as zero.
   Alternatives sign(const Objective& objective, int least, int most, Wide band = 0);
 
-  /// Calls `solve` on the space with the requirement added.
+  /// Calls `solve` on the space with the requirement added. It is taken off again even if that throws, since an
+  /// overflow in one question does not stop the next.
   template <typename Solve>
   auto under(Requirement requirement, const Solve& solve) {
     space_.required = std::move(requirement.required);
     space_.limits = std::move(requirement.limits);
-    auto outcome = solve(static_cast<const solve::Space&>(space_));
-    space_.required.clear();
-    space_.limits.clear();
-    return outcome;
+    const auto lift = [](solve::Space* space) {
+      space->required.clear();
+      space->limits.clear();
+    };
+    const std::unique_ptr<solve::Space, decltype(lift)> restricted(&space_, lift);
+    return solve(std::as_const(space_));
   }
 
  private:

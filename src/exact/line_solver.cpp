@@ -61,27 +61,19 @@ Reached reach_extreme(LineProblem& problem, std::size_t aggregate, Goal goal, co
   return reached_from(optimize(problem, ranks, false, goal, effort), goal, text);
 }
 
-Wide total_on(const solve::Terms& terms, const solve::Repair& repair) {
-  Wide total = 0;
-  for (std::size_t i = 0; i < terms.size(); ++i)
-    total = terms.holds(i, repair) ? checked_add(total, terms.weight(i)) : total;
-  return total;
-}
-
 Reached reach_linear(LineProblem& problem, const Affine& form, const Type& type, Goal goal, const Effort& effort) {
-  const std::optional<Objective> objective = problem.objective(form, 100);
+  const std::optional<Objective> objective = problem.objective(form);
   if (!objective) return {};
   solve::Outcome<Wide> outcome = optimize(problem, objective->terms, true, goal, effort);
   if (!objective->is_accurate(checked_add(outcome.bound, objective->offset))) return {};
   return reached_from(std::move(outcome), goal, [&](Wide units) {
-    return std::optional(units_text(*objective, checked_add(units, objective->offset), type));
+    return std::optional(objective->text(checked_add(units, objective->offset), type));
   });
 }
 
 solve::Terms whole_terms(const Objective& objective, int sign) {
-  solve::Terms terms = objective.terms;
-  if (objective.offset != 0) terms.add({}, objective.offset);
-  for (std::size_t i = 0; sign < 0 && i < terms.size(); ++i) terms.set_weight(i, -terms.weight(i));
+  solve::Terms terms = objective.terms.with_sign(sign);
+  if (objective.offset != 0) terms.add({}, checked_multiply(objective.offset, sign));
   return terms;
 }
 
@@ -89,7 +81,7 @@ solve::Terms whole_terms(const Objective& objective, int sign) {
 Reached reach_ratio(LineProblem& problem, const Quotient& ratio, Goal goal, const solve::Budget& budget) {
   // The solver multiplies the one by the other, in 128 bits.
   const std::optional<Objective> divisor = problem.objective(*ratio.divisor, 60);
-  const int bits = divisor ? std::clamp(118 - std::ilogb(divisor->bulk + 1), 58, 100) : 0;
+  const int bits = divisor ? std::clamp(118 - std::ilogb(divisor->bulk + 1), 58, kObjectiveBits) : 0;
   const std::optional<Objective> top =
       divisor ? problem.objective(plus({}, ratio.scale, ratio.top), bits) : std::nullopt;
   if (!top) return {};
@@ -123,8 +115,7 @@ Reached reach_ratio(LineProblem& problem, const Quotient& ratio, Goal goal, cons
       });
       if (outcome.impossible) continue;
       if (top->error > 0 && !outcome.found) return {Reached::State::OutOfTime};
-      if (top->error > 0 && !top->is_accurate(checked_add(total_on(top->terms, outcome.repair), top->offset)))
-        return {};
+      if (top->error > 0 && !top->is_accurate(solve::sum_of(top->terms, outcome.repair) + top->offset)) return {};
       const auto real = [&](const solve::Fraction& fraction) {
         if (top->exact_unit && divisor->exact_unit &&
             magnitude(fraction.numerator) + fraction.denominator < Wide{1} << 62U) {
@@ -162,15 +153,6 @@ Reached reach_ratio(LineProblem& problem, const Quotient& ratio, Goal goal, cons
 }
 
 }  // namespace
-
-std::string units_text(const Objective& objective, Wide units, const Type& type) {
-  if (!objective.exact_unit) return float_text(static_cast<double>(static_cast<long double>(units) * objective.unit));
-  const Rational value = Rational(units) * *objective.exact_unit;
-  if (!type.is_exact_number()) return float_text(static_cast<double>(value.real()));
-  // Every repair's value is a whole number at this scale, so a bound between two can be moved to either.
-  const Rational scaled = value * Rational(power_of_ten(type.scale));
-  return decimal_text(scaled.numerator() / scaled.denominator(), type.scale);
-}
 
 Found find_line(LineProblem& problem, const std::vector<Expr>& having, bool present, const Effort& effort) {
   const solve::Budget& budget = effort.budget;

@@ -39,7 +39,4 @@ struct Reached {
 
 Reached reach_bound(LineProblem& problem, const Expr& quantity, solve::Goal goal, const Effort& effort);
 
-/// The text of so many of an objective's units, for a column of that type.
-std::string units_text(const Objective& objective, Wide units, const Type& type);
-
 }  // namespace surebound

@@ -25,7 +25,7 @@ class LiveRepair {
         open_ways_(space.gates.size()),
         with_top_(with_top) {
     repair_.resize(space.sizes.size());
-    solve::settle_gates(space, repair_);
+    solve::settle_gates(space.gates, repair_);
     for (std::size_t set = 0; set < sets.size(); ++set) watch(*sets[set], set);
     for (std::size_t gate = 0; gate < space.gates.size(); ++gate) watch(space.gates[gate].ways, kGates + gate);
   }
@@ -119,7 +119,7 @@ struct Meter {
   Amount distance(const Reading& a, const Reading& b) const {
     if (!less(a, b) && !less(b, a)) return {};
     if (divisor) return Amount::rounded(static_cast<double>(std::abs(ratio(a) - ratio(b))));
-    if (top) return Amount::parse(units_text(*top, magnitude(a.sums[0] - b.sums[0]), type));
+    if (top) return Amount::parse(top->text(magnitude(a.sums[0] - b.sums[0]), type));
     if (numbers == nullptr) return Amount::parse(decimal_text(magnitude(a.top - b.top)));
     if (std::min(a.top, b.top) == 0 && !zero_for_none) return Amount::rounded(HUGE_VAL);
     const auto number = [&](Wide rank) {
@@ -146,9 +146,9 @@ std::optional<Meter> meter_for(LineProblem& problem, const Expr* quantity, bool 
   }
   const std::optional<Quotient> form = quotient_of(*quantity, plan, problem.lineage(), problem.line());
   if (!form) return {};
-  meter.top = problem.objective(plus({}, form->scale, form->top), 100);
+  meter.top = problem.objective(plus({}, form->scale, form->top));
   meter.never_zero = form->never_zero;
-  if (form->divisor) meter.divisor = problem.objective(*form->divisor, 100);
+  if (form->divisor) meter.divisor = problem.objective(*form->divisor);
   return meter.top && meter.divisor.has_value() == form->divisor.has_value() ? std::optional(std::move(meter))
                                                                              : std::nullopt;
 }

@@ -13,7 +13,7 @@
 namespace surebound {
 namespace {
 
-using Clock = std::chrono::steady_clock;
+using solve::Clock;
 
 class Tightener {
  public:

@@ -1,6 +1,5 @@
 // Depth-first branch and bound in exact arithmetic: slow, but it needs nothing of the model, and always ends. Each node
 // starts again from the whole model, so memory stays linear however deep the search goes.
-#include <algorithm>
 #include <utility>
 
 #include "solve/methods.h"

@@ -173,11 +173,11 @@ void Cnf::add_limit(const Limit& limit, const Context& context) {
   }
 }
 
-Verdict Cnf::solve(std::span<const int> assumptions, const Context& context, int conflicts) {
+Verdict Cnf::solve(std::span<const int> assumptions, const Context& context, int backtracks) {
   if (context.expired()) return Verdict::Unknown;
   if (solver_->vars() < variables_) solver_->reserve(variables_);
   for (const int assumption : assumptions) solver_->assume(assumption);
-  solver_->limit("conflicts", conflicts);
+  solver_->limit("conflicts", backtracks);
   Stopper stopper(context);
   solver_->connect_terminator(&stopper);
   const int status = solver_->solve();

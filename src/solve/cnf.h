@@ -34,8 +34,8 @@ class Cnf {
   /// Where `condition` is true, not all the choices are made.
   void forbid(std::span<const Choice> choices, int condition);
 
-  /// Unknown once the deadline, or a number of conflicts that is not negative, is passed.
-  Verdict solve(std::span<const int> assumptions, const Context& context, int conflicts = -1);
+  /// Unknown once the deadline, or a number of backtracks that is not negative, is passed.
+  Verdict solve(std::span<const int> assumptions, const Context& context, int backtracks = -1);
   /// After Satisfiable.
   Repair repair();
   /// After Unsatisfiable: whether the proof used an assumption.

@@ -1,37 +1,25 @@
 #include "solve/components.h"
 
-#include <algorithm>
+#include "base/disjoint_sets.h"
 
 namespace surebound::solve {
 namespace {
 
-/// Union-find over the variables that are named. The least variable of a set is its root.
-class Links {
- public:
-  explicit Links(std::size_t variables) : parent_(variables, kNone) {}
-
-  bool named(Variable variable) const { return parent_[variable] != kNone; }
-
-  Variable root(Variable variable) {
-    if (!named(variable)) parent_[variable] = variable;
-    while (parent_[variable] != variable) variable = parent_[variable] = parent_[parent_[variable]];
-    return variable;
-  }
+/// The variables that terms, gates and limits tie together, and those that any of them names.
+struct Links {
+  DisjointSets sets;
+  std::vector<bool> named;
 
   void link(Variable a, Variable b) {
-    a = root(a);
-    b = root(b);
-    parent_[std::max(a, b)] = std::min(a, b);
+    named[a] = named[b] = true;
+    sets.merge(a, b);
   }
-
- private:
-  std::vector<Variable> parent_;
 };
 
 Variable first_variable(const Terms& terms, std::size_t term = 0) { return terms.choices(term)[0].variable; }
 
 Links links_of(const Model& model) {
-  Links links(model.sizes.size());
+  Links links{DisjointSets(model.sizes.size()), std::vector<bool>(model.sizes.size())};
   for (const Terms* terms : {&model.costs, &model.forbidden}) {
     for (std::size_t term = 0; term < terms->size(); ++term) {
       for (const Choice& choice : terms->choices(term)) links.link(choice.variable, first_variable(*terms, term));
@@ -53,8 +41,8 @@ Components::Components(const Model& model, const Domains& domains, bool split) :
   Links links = links_of(model);
   std::vector<std::uint32_t> home(model.sizes.size(), kNone);
   for (Variable variable = 0; variable < home.size(); ++variable) {
-    if (!links.named(variable)) continue;
-    const Variable root = links.root(variable);
+    if (!links.named[variable]) continue;
+    const Variable root = links.sets.root(variable);
     if (root == variable && (split || count_ == 0)) ++count_;
     home[variable] = root == variable ? count_ - 1 : home[root];
   }

@@ -74,12 +74,12 @@ void CoreGuidedSearch::charge(std::size_t counter, std::size_t position, Wide we
 /// Drops the refuted assumptions that a short search shows are not needed.
 void CoreGuidedSearch::shrink(std::vector<int>& assumptions, const Context& context) {
   constexpr std::size_t kLargestShrunk = 300;
-  constexpr int kConflicts = 100;
+  constexpr int kBacktracks = 100;
   if (assumptions.size() > kLargestShrunk) return;
   for (std::size_t i = assumptions.size(); i-- > 0 && assumptions.size() > 1;) {
     std::vector<int> others = assumptions;
     others.erase(others.begin() + static_cast<std::ptrdiff_t>(i));
-    if (cnf_.solve(others, context, kConflicts) == Verdict::Unsatisfiable) assumptions = std::move(others);
+    if (cnf_.solve(others, context, kBacktracks) == Verdict::Unsatisfiable) assumptions = std::move(others);
   }
 }
 

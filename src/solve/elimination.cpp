@@ -157,7 +157,7 @@ bool solve_by_partial_elimination(const Model& model, const Context& context, Re
                    model.gates,
                    model.limits};
   if (!magnitudes_fit(core)) return false;
-  Result rest = minimize(core, context, Effort::Core);
+  Result rest = minimize(core, context, Depth::Core);
   if (rest.found) polynomial.complete(rest.repair);
   absorb(model, std::move(rest), result);
   return true;

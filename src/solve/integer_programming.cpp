@@ -69,7 +69,7 @@ class Linearization {
       const auto values = std::span(solution).subspan(index_({variable, 0}), model_.sizes[variable]);
       repair.push_back(std::ranges::max_element(values) - values.begin());
     }
-    settle(model_.gates, repair);
+    settle_gates(model_.gates, repair);
     return repair;
   }
 

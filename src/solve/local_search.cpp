@@ -20,7 +20,7 @@ class Walker {
         repair_(start.found ? start.repair : Repair(model.sizes.size())),
         ways_open_(model.gates.size()),
         sums_(model.limits.size()) {
-    settle(model.gates, repair_);
+    settle_gates(model.gates, repair_);
     std::vector<std::span<const Choice>> choices;
     const auto watch = [&](const Terms& terms, Role role, std::uint32_t owner) {
       for (std::size_t term = 0; term < terms.size(); ++term) {

@@ -8,7 +8,7 @@
 namespace surebound::solve {
 
 /// How far `minimize` goes.
-enum class Effort {
+enum class Depth {
   /// Only methods that take about linear time.
   Quick,
   /// All but partial elimination, for the core that it leaves.
@@ -17,7 +17,7 @@ enum class Effort {
 };
 
 /// Simplifies any model, splits it, and solves its components.
-Result minimize(const Model& model, const Context& context, Effort effort = Effort::Full);
+Result minimize(const Model& model, const Context& context, Depth depth = Depth::Full);
 
 /// What quick methods make of the repairs with some choices made.
 struct Probe {

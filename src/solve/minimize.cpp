@@ -24,10 +24,10 @@ constexpr std::size_t kSweepsPerVariable = 10;
 constexpr double kTermsProgrammedPerSecond = 30'000;
 
 /// A limit ties its variables into one component, yet the best repair without it often meets it.
-void relax_limits(const Model& model, const Context& context, Effort effort, Result& result) {
+void relax_limits(const Model& model, const Context& context, Depth depth, Result& result) {
   if (model.limits.empty() || !context.uses(Method::Relaxation)) return;
   Model relaxed{model.sizes, model.offset, model.costs, model.forbidden, model.gates};
-  absorb(model, minimize(relaxed, context, effort), result);
+  absorb(model, minimize(relaxed, context, depth), result);
   if (!model.costs.empty()) return;
 
   // Where any repair will do, the extremes of a limit's own sum meet one of its ends or show that nothing can.
@@ -36,11 +36,8 @@ void relax_limits(const Model& model, const Context& context, Effort effort, Res
     for (const int sign : {1, -1}) {
       const std::optional<Wide>& end = sign > 0 ? limit.at_most : limit.at_least;
       if (!end || result.exact()) continue;
-      relaxed.costs = limit.terms;
-      for (std::size_t term = 0; term < limit.terms.size(); ++term) {
-        relaxed.costs.set_weight(term, sign * limit.terms.weight(term));
-      }
-      Result extreme = minimize(relaxed, context, is_disjunction(limit) ? Effort::Quick : effort);
+      relaxed.costs = limit.terms.with_sign(sign);
+      Result extreme = minimize(relaxed, context, is_disjunction(limit) ? Depth::Quick : depth);
       if (extreme.impossible || extreme.bound > sign * *end) {
         result.impossible = true;
       } else if (extreme.found) {
@@ -53,7 +50,7 @@ void relax_limits(const Model& model, const Context& context, Effort effort, Res
 Result solve_quickly(const Model& model, const Context& context) {
   Result result{.bound = simple_bound(model)};
   const auto worth = [&](Method method) { return !result.exact() && context.uses(method); };
-  relax_limits(model, context, Effort::Quick, result);
+  relax_limits(model, context, Depth::Quick, result);
   if (worth(Method::Orientation)) solve_by_orientation(model, result);
   if (worth(Method::Matching)) solve_by_matching(model, context, result);
   if (worth(Method::Elimination)) {
@@ -64,11 +61,11 @@ Result solve_quickly(const Model& model, const Context& context) {
   return result;
 }
 
-void solve_by_search(const Model& model, const Context& context, Effort effort, Result& result) {
+void solve_by_search(const Model& model, const Context& context, Depth depth, Result& result) {
   const auto open = [&] { return !result.exact() && !context.expired(); };
   const auto worth = [&](Method method) { return context.uses(method) && open(); };
-  if (open()) relax_limits(model, context.within(context.seconds_left() / 2), effort, result);
-  if (worth(Method::Elimination) && effort == Effort::Full && solve_by_partial_elimination(model, context, result)) {
+  if (open()) relax_limits(model, context.within(context.seconds_left() / 2), depth, result);
+  if (worth(Method::Elimination) && depth == Depth::Full && solve_by_partial_elimination(model, context, result)) {
     return;
   }
 
@@ -96,14 +93,14 @@ struct OpenComponent {
 };
 
 /// The smallest go first. Each gets its share of the time, and then what the others left over.
-void search_all(std::vector<OpenComponent>& open, const Context& context, Effort effort) {
+void search_all(std::vector<OpenComponent>& open, const Context& context, Depth depth) {
   std::atomic<bool> impossible = false;
   for (const bool shared : {true, false}) {
     for_each_index(open.size(), context.threads(), [&](std::size_t i) {
       if (impossible || open[i].result.exact()) return;
       const double share = shared ? context.threads() / static_cast<double>(open.size() - i) : 1;
       const Context own = context.within(context.seconds_left() * share);
-      solve_by_search(open[i].model, open.size() > 1 ? own.on_one_thread() : own, effort, open[i].result);
+      solve_by_search(open[i].model, open.size() > 1 ? own.on_one_thread() : own, depth, open[i].result);
       if (open[i].result.impossible) impossible = true;
     });
   }
@@ -120,7 +117,7 @@ Variable busiest_conflict(const Model& model) {
   return std::ranges::max_element(uses) - uses.begin();
 }
 
-Probe solve_within(const Model& whole, Domains domains, const Context& context, Effort effort) {
+Probe solve_within(const Model& whole, Domains domains, const Context& context, Depth depth) {
   const std::optional<Model> model = simplify(whole, domains, context);
   if (!model) return {{.impossible = true}};
   const Components components(*model, domains, context.uses(Method::Components));
@@ -159,25 +156,25 @@ Probe solve_within(const Model& whole, Domains domains, const Context& context, 
   if (!impossible && !open.empty()) {
     std::ranges::sort(open, {},
                       [](const OpenComponent& part) { return std::pair(part.model.sizes.size(), part.number); });
-    if (effort != Effort::Quick) search_all(open, context, effort);
+    if (depth != Depth::Quick) search_all(open, context, depth);
     for (const OpenComponent& part : open) add(part.number, part.result);
     outcome.busiest = components.variables(open.back().number)[busiest_conflict(open.back().model)];
   }
   if (impossible) return {{.impossible = true}};
-  settle(whole.gates, total.repair);
+  settle_gates(whole.gates, total.repair);
   return outcome;
 }
 
 }  // namespace
 
-Result minimize(const Model& model, const Context& context, Effort effort) {
-  return solve_within(model, Domains(model.sizes), context, effort).result;
+Result minimize(const Model& model, const Context& context, Depth depth) {
+  return solve_within(model, Domains(model.sizes), context, depth).result;
 }
 
 Probe probe(const Model& model, std::span<const Choice> made, const Context& context) {
   Domains domains(model.sizes);
   for (const Choice& choice : made) domains.fix(choice);
-  return solve_within(model, std::move(domains), context, Effort::Quick);
+  return solve_within(model, std::move(domains), context, Depth::Quick);
 }
 
 }  // namespace surebound::solve

@@ -35,7 +35,7 @@ bool is_disjunction(const Limit& limit) {
   return true;
 }
 
-void settle(const std::vector<Gate>& gates, Repair& repair) {
+void settle_gates(const std::vector<Gate>& gates, Repair& repair) {
   for (const Gate& gate : gates) {
     bool open = false;
     for (std::size_t way = 0; way < gate.ways.size() && !open; ++way) open = gate.ways.holds(way, repair);
@@ -79,7 +79,7 @@ Wide simple_bound(const Model& model) {
 }
 
 void offer(const Model& model, Repair repair, Result& result) {
-  settle(model.gates, repair);
+  settle_gates(model.gates, repair);
   if (!admits(model, repair)) return;
   const Wide value = model.offset + sum_of(model.costs, repair);
   if (result.found && *result.found <= value) return;

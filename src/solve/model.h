@@ -34,8 +34,6 @@ void check_magnitudes(const Terms& terms, Wide start = 0);
 /// Whether a limit only says that one of its terms must hold.
 bool is_disjunction(const Limit& limit);
 
-void settle(const std::vector<Gate>& gates, Repair& repair);
-Wide sum_of(const Terms& terms, const Repair& repair);
 /// The gates of `repair` must be settled.
 bool admits(const Model& model, const Repair& repair);
 

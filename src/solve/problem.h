@@ -47,6 +47,12 @@ class Terms {
     }
     return true;
   }
+  /// The same terms with their weights times `sign`, which is 1 or -1.
+  Terms with_sign(int sign) const {
+    Terms terms = *this;
+    for (Wide& weight : terms.weights_) weight = checked_multiply(weight, sign);
+    return terms;
+  }
 
  private:
   std::vector<Choice> choices_;

@@ -61,6 +61,8 @@ Outcome<Fraction> optimize_ratio(const Space& space, const Terms& dividend, cons
                                  const Budget& budget);
 
 /// Sets the gates of a repair from its other choices.
-void settle_gates(const Space& space, Repair& repair);
+void settle_gates(const std::vector<Gate>& gates, Repair& repair);
+/// The weights of the terms that hold, whose magnitudes must add up without overflow.
+Wide sum_of(const Terms& terms, const Repair& repair);
 
 }  // namespace surebound::solve

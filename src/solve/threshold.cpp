@@ -118,7 +118,7 @@ class ThresholdSearch {
     const Context context = last || levels_.size() == 2 ? context_ : context_.within(context_.seconds_left() / 2);
     const bool incremental =
         goal_ == Goal::Least && levels_.size() > 2 && context.uses(Method::Sat) && Cnf::fits(model_);
-    Result result = minimize(at_level(level), context, incremental ? Effort::Quick : Effort::Full);
+    Result result = minimize(at_level(level), context, incremental ? Depth::Quick : Depth::Full);
     if (result.impossible) return Verdict::Unsatisfiable;
     if (result.found) {
       keep(std::move(result.repair));

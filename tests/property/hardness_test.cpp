@@ -14,6 +14,9 @@
 namespace surebound::test {
 namespace {
 
+/// Seconds, for a test that wants an exact answer however slow the machine.
+constexpr double kNoLimit = 1e6;
+
 using Clauses = std::vector<std::set<unsigned>>;
 
 struct MonotoneFormula {
@@ -45,7 +48,7 @@ MonotoneFormula random_monotone(std::mt19937& random, unsigned variables, unsign
 }
 
 /// `_worst`, `_best`, `_certain` and `_exact`. A repair picks a variable of each clause.
-Row decide_by_query(const MonotoneFormula& formula, const std::string& weight, const QueryOptions& options = {}) {
+Row decide_by_query(const MonotoneFormula& formula, const std::string& weight, const QueryOptions& options) {
   const ScratchFolder folder;
   Settings settings;
   const auto add = [&](const std::string& table, const Clauses& clauses, const std::string& annotation) {
@@ -70,7 +73,7 @@ TEST(Hardness, WorstIsZeroJustWhereTheFormulaIsSatisfiable) {
   for (unsigned seed = first_seed(); seed < first_seed() + std::max(12, case_count(12)); ++seed) {
     std::mt19937 random(seed);
     const MonotoneFormula formula = random_monotone(random, 6, 3 + seed % 6, 2);
-    const Row line = decide_by_query(formula, "1000000");
+    const Row line = decide_by_query(formula, "1000000", {.time_limit = kNoLimit});
     EXPECT_TRUE(line[3].is_true()) << seed;
     EXPECT_TRUE(formula.satisfiable() ? decimal_in(line[0]) == Decimal{0} : decimal_in(line[0]) >= Decimal{1'000'000})
         << seed;
@@ -87,9 +90,10 @@ TEST(Hardness, AnInstanceTooBigStopsWithSoundBounds) {
                 [](const auto& clause) { return std::ranges::all_of(clause, [](unsigned v) { return v % 2 == 1; }); });
   std::erase_if(formula.negative,
                 [](const auto& clause) { return std::ranges::all_of(clause, [](unsigned v) { return v % 2 == 0; }); });
+  // How far the solver gets in half a second depends on the machine, so only its soundness is checked.
   const Row stopped = decide_by_query(formula, "10", {.time_limit = 0.5});
   const Row folded = decide_by_query(formula, "10", {.solver = false});
-  EXPECT_FALSE(stopped[3].is_true());
+  EXPECT_FALSE(decide_by_query(formula, "10", {.time_limit = 0})[3].is_true());
   EXPECT_EQ(stopped[0].text, "0");
   EXPECT_TRUE(decimal_in(stopped[1]) <= decimal_in(folded[1]));
 
@@ -112,8 +116,11 @@ TEST(Hardness, HugeAmountsThatDifferByACentComeOutRight) {
   Database database({.tables = {{"r", folder.path() / "r.csv", {"k"}}, {"s", folder.path() / "s.csv", {"k"}}}});
   for (const std::vector<std::string>& without : std::vector<std::vector<std::string>>{
            {}, {"dominance", "elimination"}, {"dominance", "elimination", "sat", "local-search"}}) {
-    const Row line =
-        database.query(Query::sql("SELECT sum(amount) FROM r JOIN s USING (z)"), {.without = without}).rows.all().at(0);
+    const Row line = database
+                         .query(Query::sql("SELECT sum(amount) FROM r JOIN s USING (z)"),
+                                {.time_limit = kNoLimit, .without = without})
+                         .rows.all()
+                         .at(0);
     EXPECT_EQ(line[0].text, "-1000000000000000.03");
     EXPECT_EQ(line[1].text, "2000000000000000.06");
     EXPECT_TRUE(line[3].is_true());

@@ -108,16 +108,22 @@ TEST(SolverAtScale, EliminatesAHubOfManyFacts) {
   EXPECT_TRUE(problem.optimum(solve::Goal::Greatest, with_only({"elimination"})) == kLeaves + std::ranges::max(totals));
 }
 
+// How far a search gets in its time depends on the machine, so only what holds at any moment is checked.
 TEST(SolverAtScale, StopsAtTheDeadlineWithARepairAndABound) {
   const SumProblem problem = random_sum(1, 300, 4000, 3, 0);
+  const auto at_once = solve::optimize_sum(problem.space, problem.terms, solve::Goal::Least, {.deadline = {}});
+  ASSERT_TRUE(at_once.found.has_value());
+  EXPECT_FALSE(at_once.exact());
   for (solve::Budget budget : {solve::Budget(), with_only({"sat"}), with_only({"integer-programming"})}) {
     budget.deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(300);
     const auto outcome = solve::optimize_sum(problem.space, problem.terms, solve::Goal::Least, budget);
     ASSERT_TRUE(outcome.found.has_value());
-    EXPECT_TRUE(outcome.bound < *outcome.found);
+    EXPECT_TRUE(*outcome.found == solve::sum_of(problem.terms, outcome.repair));
+    EXPECT_TRUE(outcome.bound <= std::min(*outcome.found, *at_once.found));
   }
 }
 
+// No deadline is set and no machine solves this, so the call ends only by the cancellation, whenever that comes.
 TEST(SolverAtScale, ThrowsWhenCancelled) {
   const SumProblem problem = random_sum(1, 300, 4000, 3, 0);
   for (solve::Budget budget : {with_only({"sat"}), with_only({"integer-programming"})}) {

@@ -47,7 +47,7 @@ std::vector<solve::Repair> admitted_repairs(const Space& space) {
   std::vector<solve::Repair> all;
   const std::size_t conflicts = space.sizes.size() - space.gates.size();
   for (solve::Repair repair(space.sizes.size());;) {
-    solve::settle_gates(space, repair);
+    solve::settle_gates(space.gates, repair);
     if (space_admits(space, repair)) all.push_back(repair);
     std::size_t digit = 0;
     while (digit < conflicts && ++repair[digit] == space.sizes[digit]) repair[digit++] = 0;
