@@ -21,8 +21,12 @@ struct Bindings {
   std::vector<std::shared_ptr<void>> tables;
   /// The levels of subqueries in `relation`.
   int depth = 0;
+  /// Where variables range over the active domain: so many rows are known to be there without computing them.
+  double at_least = 0;
 
   Names names() const { return field_names(variables); }
+  /// Null if it is not bound.
+  const Field* variable(const std::string& name) const;
 };
 
 class Algebra {
@@ -46,7 +50,7 @@ class Algebra {
   /// The bindings of `variables` that have a row, with the one.
   Bindings support(const Bindings& rows, const Names& variables);
   /// The rows that agree with none of `others`.
-  Bindings except(const Bindings& rows, const Bindings& others);
+  Bindings except(const Bindings& rows, Bindings others);
 
   /// The parts have the same variables.
   Bindings add(const std::vector<Bindings>& parts);
@@ -68,7 +72,9 @@ class Algebra {
                   std::initializer_list<const Bindings*> sources);
   Bindings grouped(const Bindings& rows, const Names& variables, const std::string& aggregates, Type value);
   Bindings multiply_lists(const Bindings& lists);
-  double count(Bindings& rows);
+  double count(const Bindings& rows);
+  /// The number of bindings that `factor` for each of the rows makes. Throws if they are too many.
+  double check_product(Bindings& rows, double factor, const std::string& cause, std::optional<std::size_t> position);
 
   duck::Connection& connection_;
   Universe& universe_;

@@ -22,11 +22,11 @@ void add_conditions(const Slotted& formula, std::vector<const Slotted*>& agenda)
 
 }  // namespace
 
-void Meter::step() {
+void StepCounter::step() {
   constexpr std::size_t kStepsPerWire = 4;
   control_.check();
-  if (++steps_ <= kStepsPerWire * limits::kCircuitWires) return;
-  throw Error(ErrorCode::Limit, concat("the circuit takes more than ", counted(steps_ - 1, "step"), " to build"),
+  if (++count_ <= kStepsPerWire * limits::kCircuitWires) return;
+  throw Error(ErrorCode::Limit, concat("the circuit takes more than ", counted(count_ - 1, "step"), " to build"),
               "use a smaller domain or fewer facts, or guard the quantifiers");
 }
 
@@ -81,7 +81,7 @@ Candidates::Agenda::iterator Candidates::next_item(Agenda& agenda, const std::ve
 }
 
 void Candidates::search(Agenda agenda, const std::vector<std::size_t>& wanted, std::set<Tuple>& found) {
-  meter_.step();
+  steps_.step();
   const auto next = next_item(agenda, wanted);
   if (next == agenda.end()) {
     Tuple values;

@@ -31,19 +31,19 @@ struct TupleHash {
 };
 
 /// Bounds the work of making a circuit, and notices a cancellation.
-class Meter {
+class StepCounter {
  public:
-  explicit Meter(const Control& control) : control_(control) {}
+  explicit StepCounter(const Control& control) : control_(control) {}
   void step();
 
  private:
   const Control& control_;
-  std::size_t steps_ = 0;
+  std::size_t count_ = 0;
 };
 
 class Candidates {
  public:
-  Candidates(const Structure& facts, Tuple& slots, Meter& meter) : facts_(facts), slots_(slots), meter_(meter) {}
+  Candidates(const Structure& facts, Tuple& slots, StepCounter& steps) : facts_(facts), slots_(slots), steps_(steps) {}
 
   /// Values for the slots `wanted`, which are unbound. A value is kUnbound where any element may do.
   std::set<Tuple> of(const Slotted& formula, const std::vector<std::size_t>& wanted);
@@ -60,7 +60,7 @@ class Candidates {
 
   const Structure& facts_;
   Tuple& slots_;
-  Meter& meter_;
+  StepCounter& steps_;
   /// By relation, and by which terms are bound.
   std::map<std::pair<std::size_t, std::vector<bool>>, Index> indexes_;
 };

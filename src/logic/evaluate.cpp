@@ -103,11 +103,7 @@ class Evaluator {
     if (const std::optional<Node> product = formula.kind == Exists ? narrowed(formula) : std::nullopt) {
       return apply(*product, std::move(rows));
     }
-    if (formula.kind == Not) {
-      rows = algebra_.cover(std::move(rows), free_variables(formula), formula.position);
-      const Bindings context = context_for(formula.body(), rows);
-      return algebra_.except(rows, apply(formula.body(), context));
-    }
+    if (formula.kind == Not) return negate(formula, std::move(rows));
     const Bindings context = context_for(formula, rows);
     return algebra_.multiply(std::move(rows), value_in(formula, context));
   }
@@ -119,6 +115,17 @@ class Evaluator {
     if (bound.empty() || is_anchored(formula)) return algebra_.unit();
     rows = algebra_.stored(std::move(rows));
     return algebra_.stored(algebra_.support(rows, bound));
+  }
+
+  /// Where facts give the body its open variables, it gains nothing from a context in which they take every value.
+  Bindings negate(const Node& formula, Bindings rows) {
+    const Node& body = formula.body();
+    const Names free = free_variables(body);
+    const auto cover = [&] { rows = algebra_.cover(std::move(rows), free, formula.position); };
+    if (!covers(restricted_by(body), without(free, rows.names()))) cover();
+    const Bindings context = context_for(body, rows);
+    cover();
+    return algebra_.except(rows, apply(body, context));
   }
 
   /// Filters go first, then factors that bind their own variables, joins before cross products.

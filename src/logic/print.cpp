@@ -4,12 +4,10 @@
 #include "base/lists.h"
 #include "base/text.h"
 #include "logic/formula.h"
+#include "syntax/characters.h"
 
 namespace surebound::logic {
 namespace {
-
-bool is_ascii_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
-bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
 
 std::string latex_text(const std::string& text) {
   std::string escaped;

@@ -151,7 +151,7 @@ Structure Universe::structure(const Node& formula, Semiring semiring) {
       facts.domain.push_back(text.starts_with(kNullMark) ? std::nullopt : std::optional(text));
     }
   }
-  const std::string one = with_semiring(semiring, []<typename S>(S) { return S::text(S::one()); });
+  const std::string one = text_of_one(semiring);
   std::size_t count = 0;
   for (const Node* use : tables_of(formula)) {
     const AnnotatedTable& source = table(use->table);

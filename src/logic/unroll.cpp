@@ -1,6 +1,5 @@
-// A formula becomes a circuit by one gate for each subformula and each binding of its free variables. Over a whole
-// domain nothing is simplified, so that the depth is that of the formula. Over the facts at hand, all others are known
-// to be zero: quantifiers visit only the bindings that can matter, and constants are folded away.
+// A formula becomes a circuit by one gate for each subformula and each binding of its free variables. Over the facts at
+// hand, all others are known to be zero, so quantifiers visit only the bindings that can matter.
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -9,18 +8,13 @@
 #include "base/lists.h"
 #include "base/text.h"
 #include "logic/candidates.h"
+#include "logic/gate_builder.h"
 #include "surebound/error.h"
 
 namespace surebound::logic {
 namespace {
 
 using Gate = Gates::Gate;
-
-[[noreturn]] void throw_circuit_too_large() {
-  throw Error(ErrorCode::Limit,
-              concat("the circuit has more than ", counted(limits::kCircuitWires, "wire"), " and gates"),
-              "use a smaller domain or fewer facts, or guard the quantifiers");
-}
 
 /// Calls `visit` on each way to fill the unbound values of a tuple from a domain, until it returns false.
 template <typename Visit>
@@ -40,15 +34,7 @@ void for_each_filling(Tuple tuple, std::size_t domain, const Visit& visit) {
 class Unroller {
  public:
   Unroller(Network& circuit, const Control& control)
-      : circuit_(circuit), gates_(circuit.gates), meter_(control), candidates_(circuit.inputs, slots_, meter_) {
-    for (const Relation& relation : circuit.inputs.relations) {
-      first_input_.push_back(gates_.size());
-      for (std::size_t fact = 0; fact < relation.facts.size(); ++fact) add(Gates::Kind::Input, {});
-    }
-    inputs_ = gates_.size();
-    zero_ = add(Gates::Kind::Zero, {});
-    one_ = add(Gates::Kind::One, {});
-  }
+      : circuit_(circuit), gates_(circuit), steps_(control), candidates_(circuit.inputs, slots_, steps_) {}
 
   void unroll(const Node& formula) {
     circuit_.formula = print_formula(formula);
@@ -58,11 +44,11 @@ class Unroller {
     const Slotted slotted = to_slots(formula, scope);
     for_each_binding(outputs, &slotted, [&](const Tuple& binding) {
       const Gate gate = gate_of(slotted);
-      if (gate != zero_ || !circuit_.grounded || outputs.empty()) circuit_.outputs.push_back({binding, gate});
+      if (gate != gates_.zero() || !circuit_.grounded || outputs.empty()) circuit_.outputs.push_back({binding, gate});
       if (circuit_.outputs.size() > limits::kCircuitWires) throw_circuit_too_large();
       return true;
     });
-    drop_unused_gates();
+    gates_.drop_unused_gates();
   }
 
  private:
@@ -110,7 +96,7 @@ class Unroller {
   template <typename Visit>
   void for_each_binding(const std::vector<std::size_t>& variables, const Slotted* filter, const Visit& visit) {
     const auto bound = [&](const Tuple& binding) {
-      meter_.step();
+      steps_.step();
       for (std::size_t i = 0; i < variables.size(); ++i) slots_[variables[i]] = binding[i];
       return visit(binding);
     };
@@ -121,7 +107,7 @@ class Unroller {
       std::set<Tuple> bindings;
       for (const Tuple& pattern : candidates_.of(*filter, variables)) {
         for_each_filling(pattern, domain, [&](const Tuple& binding) {
-          meter_.step();
+          steps_.step();
           bindings.insert(binding);
           if (bindings.size() > limits::kCircuitWires) throw_circuit_too_large();
           return true;
@@ -132,65 +118,35 @@ class Unroller {
     for (const std::size_t slot : variables) slots_[slot] = kUnbound;
   }
 
-  Gate add(Gates::Kind kind, std::span<const Gate> from) {
-    if (gates_.size() + gates_.wires.size() + from.size() >= limits::kCircuitWires) throw_circuit_too_large();
-    return gates_.add(kind, from);
-  }
-
-  Gate sum(std::vector<Gate> parts) {
-    if (circuit_.grounded) std::erase(parts, zero_);
-    if (parts.empty()) return zero_;
-    return circuit_.grounded && parts.size() == 1 ? parts[0] : add(Gates::Kind::Add, parts);
-  }
-
-  Gate least(const std::vector<Gate>& parts) {
-    if (parts.empty() || (circuit_.grounded && has(parts, zero_))) return zero_;
-    return circuit_.grounded && parts.size() == 1 ? parts[0] : add(Gates::Kind::Min, parts);
-  }
-
-  /// A balanced tree of binary gates.
-  Gate product(std::vector<Gate> parts) {
-    if (circuit_.grounded && has(parts, zero_)) return zero_;
-    if (circuit_.grounded) std::erase(parts, one_);
-    for (std::size_t next = 0; next + 1 < parts.size(); next += 2) {
-      parts.push_back(add(Gates::Kind::Multiply, std::span(parts).subspan(next, 2)));
-    }
-    return parts.empty() ? one_ : parts.back();
-  }
-
-  Gate negate(Gate part) {
-    if (circuit_.grounded && (part == zero_ || part == one_)) return part == zero_ ? one_ : zero_;
-    return add(Gates::Kind::Not, {&part, 1});
-  }
-
   /// The paper's expansion, with its repeated parts shared.
   Gate guarded_least(const Slotted& formula) {
     std::vector<Gate> guards;
     std::vector<Gate> values;
     for_each_binding(formula.variables, &formula.parts[1], [&](const Tuple&) {
       const Gate guard = gate_of(formula.parts[1]);
-      if (circuit_.grounded && guard == zero_) return true;
+      if (circuit_.grounded && guard == gates_.zero()) return true;
       guards.push_back(guard);
       values.push_back(gate_of(formula.parts[0]));
       return true;
     });
-    const Gate total = sum(values);
-    if (total == zero_) return zero_;
+    const Gate total = gates_.sum(values);
+    if (total == gates_.zero()) return gates_.zero();
     if (values.size() > 1 || !circuit_.grounded) {
-      for (std::size_t i = 0; i < values.size(); ++i) values[i] = sum({values[i], product({negate(guards[i]), total})});
+      for (std::size_t i = 0; i < values.size(); ++i)
+        values[i] = gates_.sum({values[i], gates_.product({gates_.negate(guards[i]), total})});
     }
-    return product({least(values), negate(negate(sum(guards)))});
+    return gates_.product({gates_.least(values), gates_.negate(gates_.negate(gates_.sum(guards)))});
   }
 
   Gate compound_gate(const Slotted& formula) {
     using enum Node::Kind;
-    if (formula.kind == Not) return negate(gate_of(formula.parts[0]));
+    if (formula.kind == Not) return gates_.negate(gate_of(formula.parts[0]));
     if (formula.kind == Min && formula.parts.size() == 2) return guarded_least(formula);
     const bool adds = formula.kind == Or || formula.kind == Exists;
     std::vector<Gate> parts;
     const auto take = [&](const Slotted& part) {
       parts.push_back(gate_of(part));
-      return adds || !circuit_.grounded || parts.back() != zero_;
+      return adds || !circuit_.grounded || parts.back() != gates_.zero();
     };
     if (formula.variables.empty()) {
       for (auto next = formula.parts.begin(); next != formula.parts.end() && take(*next);) ++next;
@@ -198,14 +154,17 @@ class Unroller {
       const Slotted& body = formula.parts[0];
       for_each_binding(formula.variables, adds ? &body : nullptr, [&](const Tuple&) { return take(body); });
     }
-    return adds ? sum(std::move(parts)) : formula.kind == Min ? least(parts) : product(std::move(parts));
+    return adds                  ? gates_.sum(std::move(parts))
+           : formula.kind == Min ? gates_.least(parts)
+                                 : gates_.product(std::move(parts));
   }
 
   Gate gate_of(const Slotted& formula) {
-    if (formula.kind == Node::Kind::Equal) return slots_[formula.terms[0]] == slots_[formula.terms[1]] ? one_ : zero_;
+    if (formula.kind == Node::Kind::Equal)
+      return slots_[formula.terms[0]] == slots_[formula.terms[1]] ? gates_.one() : gates_.zero();
     if (formula.kind == Node::Kind::Atom) {
       const std::vector<std::uint32_t>& facts = candidates_.matches(formula);
-      return facts.empty() ? zero_ : first_input_[formula.relation] + facts[0];
+      return facts.empty() ? gates_.zero() : gates_.input(formula.relation, facts[0]);
     }
     Tuple binding;
     for (const std::size_t slot : formula.free) binding.push_back(slots_[slot]);
@@ -216,37 +175,12 @@ class Unroller {
     return gate;
   }
 
-  /// Inputs stay, so that any fact can be annotated anew.
-  void drop_unused_gates() {
-    std::vector<bool> used(gates_.size());
-    for (const Network::Output& output : circuit_.outputs) used[output.gate] = true;
-    for (Gate gate = gates_.size(); gate-- > inputs_;) {
-      if (!used[gate]) continue;
-      for (const Gate from : gates_.from(gate)) used[from] = true;
-    }
-    Gates kept;
-    std::vector<Gate> renumbered(gates_.size());
-    std::vector<Gate> from;
-    for (Gate gate = 0; gate < gates_.size(); ++gate) {
-      if (gate >= inputs_ && !used[gate]) continue;
-      from.clear();
-      for (const Gate earlier : gates_.from(gate)) from.push_back(renumbered[earlier]);
-      renumbered[gate] = kept.add(gates_.kinds[gate], from);
-    }
-    gates_ = std::move(kept);
-    for (Network::Output& output : circuit_.outputs) output.gate = renumbered[output.gate];
-  }
-
   Network& circuit_;
-  Gates& gates_;
-  Meter meter_;
+  GateBuilder gates_;
+  StepCounter steps_;
   Tuple slots_;
   Candidates candidates_;
   std::map<std::string, std::size_t> constants_;
-  std::vector<Gate> first_input_;
-  Gate inputs_ = 0;
-  Gate zero_ = 0;
-  Gate one_ = 0;
   std::map<const Slotted*, std::unordered_map<Tuple, Gate, TupleHash>> made_;
 };
 

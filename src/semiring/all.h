@@ -30,5 +30,9 @@ auto with_semiring(Semiring semiring, Use&& use) {
 }
 
 SemiringTraits traits_of(Semiring semiring);
+/// The semiring's one, as it prints it.
+std::string text_of_one(Semiring semiring);
+/// The SQL aggregate for any operation but the product, which has no exact one.
+const char* aggregate_of(Operation operation);
 
 }  // namespace surebound

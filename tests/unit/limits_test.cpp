@@ -67,6 +67,16 @@ TEST_F(Limits, FormulasAndCircuits) {
              "more than 10,000,000 wires");
 }
 
+// Each has a first step of millions of bindings. An exact count in the message would mean that all were computed.
+TEST_F(Limits, AFormulaIsRefusedBeforeItsLargeStepsAreComputed) {
+  write("t.csv", "id,v\n" + times(4000, "#,@\n"));
+  for (const char* formula :
+       {"not t(x, y) & not t(y, z)", "not t(x, y) | not t(y, z)", "not t(x, y) & not t(x, 1) & not t(y, z)",
+        "t(a, b) & t(c, d) & t(e, f)", "not (exists u . t(x, u) & t(u, y)) & not t(y, z)"}) {
+    EXPECT_HAS(refused(formula, "eval --semiring bag"), "too many bindings; the limit is 20,000,000 bindings");
+  }
+}
+
 TEST_F(Limits, Columns) {
   write("t.csv", "id" + times(16384, ",c#"));
   EXPECT_HAS(refused("FROM t"), "more than 16,384 columns");
