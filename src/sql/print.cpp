@@ -74,6 +74,11 @@ class Printer {
     return {};
   }
 
+  /// Operators rank differently from one dialect to the next, so an operand that has one is always in parentheses.
+  std::string operand(const Expr& expr) const {
+    return is_infix(expr) ? concat("(", expression(expr), ")") : expression(expr);
+  }
+
  private:
   static std::string hidden(std::string text) {
     std::replace(text.begin(), text.end(), '\n', '\0');
@@ -186,11 +191,6 @@ class Printer {
     return expr.type.kind == Type::Kind::Text ? quoted : concat("CAST(", quoted, " AS ", hidden(expr.type.name), ")");
   }
 
-  /// Operators rank differently from one dialect to the next, so an operand that has one is always in parentheses.
-  std::string operand(const Expr& expr) const {
-    return is_infix(expr) ? concat("(", expression(expr), ")") : expression(expr);
-  }
-
   std::string logical_operand(const Expr& expr) const {
     return expr.is_call("and") || expr.is_call("or") ? operand(expr) : expression(expr);
   }
@@ -266,8 +266,6 @@ class Printer {
 std::string print(const Select& select, Dialect dialect) { return Printer::finish(Printer(dialect).select(select)); }
 std::string print(const Expr& expr, Dialect dialect) { return Printer::finish(Printer(dialect).expression(expr)); }
 
-std::string print_operand(const Expr& expr, Dialect dialect) {
-  return is_infix(expr) ? concat("(", print(expr, dialect), ")") : print(expr, dialect);
-}
+std::string print_operand(const Expr& expr, Dialect dialect) { return Printer::finish(Printer(dialect).operand(expr)); }
 
 }  // namespace surebound

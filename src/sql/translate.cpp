@@ -1,7 +1,6 @@
 // Statements, and the nodes that are no scalar calls.
 #include "base/lists.h"
 #include "base/text.h"
-#include "sql/print.h"
 #include "sql/translator.h"
 #include "syntax/build.h"
 
@@ -198,9 +197,7 @@ Expr Translator::sortable(Expr value) const {
 }
 
 Expr Translator::spell(const Spellings& spellings, const std::vector<Expr>& args, const Expr& user) const {
-  const std::string_view pattern = dialect_ == Dialect::Postgres ? spellings.postgres
-                                   : dialect_ == Dialect::Sqlite ? spellings.sqlite
-                                                                 : spellings.spark;
+  const std::string_view pattern = spellings.in(dialect_);
   if (!pattern.empty()) return dialect_form(dialect_, pattern, args, type_of(user));
   std::vector<std::string> types;
   for (const Expr& arg : user.args) types.push_back(type_of(arg).known() ? type_of(arg).name : "NULL");
@@ -223,40 +220,6 @@ void Translator::refuse(const std::string& what, const Expr& user) const {
 
 Select translate(const Select& query, const Translation& translation) {
   return translation.dialect == Dialect::DuckDb ? query : Translator(translation).select(query);
-}
-
-Dialect dialect_named(const std::string& name) {
-  const std::vector<std::string> names = {"duckdb", "postgres", "sqlite", "spark"};
-  const auto found = std::find(names.begin(), names.end(), lower(name));
-  if (found == names.end())
-    throw Error(ErrorCode::Usage, concat("there is no dialect ", in_quotes(name)), near_names(name, names));
-  return static_cast<Dialect>(found - names.begin());
-}
-
-std::string engine_name(Dialect dialect) {
-  switch (dialect) {
-    case Dialect::Postgres: return "PostgreSQL";
-    case Dialect::Sqlite: return "SQLite";
-    case Dialect::Spark: return "Spark";
-    case Dialect::DuckDb: break;
-  }
-  return "DuckDB";
-}
-
-Expr dialect_form(Dialect dialect, std::string_view pattern, const std::vector<Expr>& args, Type type) {
-  // A form may name an argument twice, so nested forms can double at each level.
-  constexpr std::size_t kLongestForm = 4'000'000;
-  std::string text;
-  for (std::size_t i = 0; i < pattern.size(); ++i) {
-    if (pattern[i] != '$') {
-      text += pattern[i];
-      continue;
-    }
-    text += print_operand(args.at(pattern[++i] - '0'), dialect);
-    if (text.size() > kLongestForm)
-      throw Error(ErrorCode::Limit, concat("an expression is nested too deeply for ", engine_name(dialect)));
-  }
-  return {.kind = Expr::Kind::Verbatim, .name = std::move(text), .type = std::move(type)};
 }
 
 }  // namespace surebound

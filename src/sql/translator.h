@@ -13,6 +13,10 @@ struct Spellings {
   std::string_view postgres;
   std::string_view sqlite;
   std::string_view spark;
+
+  std::string_view in(Dialect dialect) const {
+    return dialect == Dialect::Postgres ? postgres : dialect == Dialect::Sqlite ? sqlite : spark;
+  }
 };
 
 class Translator {

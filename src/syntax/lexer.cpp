@@ -6,11 +6,10 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "syntax/build.h"
+#include "syntax/characters.h"
 
 namespace surebound {
 namespace {
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /// The length of the logical sign (U+00AC, U+00D7, or U+2190 to U+22FF) that starts the text, or 0.
 std::size_t sign_length(std::string_view text) {
@@ -21,11 +20,11 @@ std::size_t sign_length(std::string_view text) {
 bool starts_name(std::string_view text) {
   const char c = text[0];
   if (static_cast<unsigned char>(c) >= 0x80U) return sign_length(text) == 0;
-  return c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+  return c == '_' || is_ascii_letter(c);
 }
 
 std::size_t number_length(std::string_view text) {
-  const auto digit_at = [&](std::size_t i) { return i < text.size() && is_digit(text[i]); };
+  const auto digit_at = [&](std::size_t i) { return i < text.size() && is_ascii_digit(text[i]); };
   std::size_t end = text[0] == '-' ? 1 : 0;
   if (!digit_at(end)) return 0;
   while (digit_at(end)) ++end;
@@ -97,7 +96,7 @@ Lexer::Lexer(std::string_view source) {
       add(Number, number_length(rest));
     } else if (starts_name(rest)) {
       std::size_t end = 1;
-      while (end < rest.size() && (is_digit(rest[end]) || starts_name(rest.substr(end)))) ++end;
+      while (end < rest.size() && (is_ascii_digit(rest[end]) || starts_name(rest.substr(end)))) ++end;
       add(Name, end);
     } else {
       add(Symbol, rest.starts_with(":-") ? 2 : std::max<std::size_t>(1, sign_length(rest)));

@@ -1,0 +1,73 @@
+// A SELECT's way back to text, for the parts of a query that are run as written.
+#include "base/text.h"
+#include "base/wide.h"
+#include "syntax/build.h"
+#include "syntax/json_adapter.h"
+
+namespace surebound {
+namespace {
+
+void collect_names(const Json& json, std::set<std::string> ctes, Original& original) {
+  if (json.contains("cte_map")) {
+    for (const Json& entry : json.at("cte_map").at("map")) {
+      collect_names(entry.at("value"), ctes, original);
+      ctes.insert(lower(text_in(entry, "key")));
+    }
+    if (json.contains("cte_name")) ctes.insert(lower(text_in(json, "cte_name")));
+  }
+  if (text_in(json, "type") == "BASE_TABLE") {
+    std::vector<std::string> path;
+    for (const char* part : {"catalog_name", "schema_name", "table_name"}) {
+      if (!text_in(json, part).empty()) path.push_back(text_in(json, part));
+    }
+    if (path.size() > 1 || (path.size() == 1 && !ctes.contains(lower(path[0])))) original.tables.push_back(path);
+  } else if (text_in(json, "class") == "COLUMN_REF") {
+    const auto names = json.at("column_names").get<std::vector<std::string>>();
+    original.columns.emplace_back(names.size() > 1 ? names[names.size() - 2] : "", names.back());
+  }
+  for (auto child = json.begin(); child != json.end(); ++child) {
+    if (child->is_structured() && (json.is_array() || child.key() != "cte_map")) collect_names(*child, ctes, original);
+  }
+}
+
+/// DuckDB would print 0.1e0 as 0.1, which reads back as a decimal.
+void spell_out_doubles(Json& json) {
+  if (text_in(json, "class") == "CONSTANT" && json["value"].value("value", Json()).is_number_float()) {
+    Json text = json;
+    text["alias"] = "";
+    text["value"]["value"] = float_text(json["value"]["value"].get<double>());
+    text["value"]["type"]["id"] = "VARCHAR";
+    json = {{"class", "CAST"},
+            {"type", "OPERATOR_CAST"},
+            {"alias", json["alias"]},
+            {"child", text},
+            {"cast_type", json["value"]["type"]}};
+  } else if (json.is_structured()) {
+    for (Json& child : json) spell_out_doubles(child);
+  }
+}
+
+}  // namespace
+
+std::shared_ptr<Original> JsonAdapter::original_of(std::shared_ptr<const Json> owner, const Json& json) const {
+  auto original = std::make_shared<Original>();
+  collect_names(json, {}, *original);
+  original->recursive = json.contains("cte_name");
+  original->sql = [owner = std::move(owner), node = &json, grammar = &grammar_] {
+    Json statement = {{"node", *node}};
+    spell_out_doubles(statement);
+    return grammar->to_sql(Json{{"error", false}, {"statements", Json::array({statement})}}.dump());
+  };
+  return original;
+}
+
+SelectPtr JsonAdapter::wrapped(const Json& item, const Json& from, const Error& refusal) const {
+  auto json = std::make_shared<Json>(Json::parse(grammar_.to_json("SELECT *")).at("statements").at(0).at("node"));
+  if (!item.is_null()) (*json)["select_list"] = Json::array({item});
+  if (!from.is_null()) (*json)["from_table"] = from;
+  const auto original = original_of(json, *json);
+  original->refusal = refusal;
+  return sql::share({.original = original, .position = refusal.position()});
+}
+
+}  // namespace surebound
