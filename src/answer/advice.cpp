@@ -130,13 +130,13 @@ std::vector<std::string> Database::advise() {
     Session session(*state_, {});
     std::vector<std::string> advice;
     for (const TablePtr& table : session.keyed_tables()) {
-      const ProgressStep step(session.control(), "comparing the keys of " + table->name);
+      const ProgressStep step(session.control(), "comparing the keys of " + printable(table->name));
       if (const auto warning = near_keys(session, *table)) advice.push_back(*warning);
     }
     for (const TableSettings& settings : state_->settings.tables) {
       if (!settings.key.empty()) continue;
       const TablePtr table = session.table({settings.name}, {});
-      const ProgressStep step(session.control(), "looking for a key of " + table->name);
+      const ProgressStep step(session.control(), "looking for a key of " + printable(table->name));
       if (!table->keyed()) advice.push_back(likely_keys(session, *table));
     }
     session.give_notes();

@@ -43,6 +43,7 @@ Rows Database::conflicts() {
     }
     if (tables.empty()) return Rows(columns, {});
 
+    const ProgressStep step(session.control(), "listing the conflicts");
     Program program;
     for (const TablePtr& table : tables) program.reserve(table->path.back());
     Planner planner(program, session.marks(), {}, {});

@@ -40,6 +40,7 @@ Answer Database::query(const Query& query, const QueryOptions& options) {
       chosen.emplace(*state_, query, options, Marked{ColumnsRead, marked.from_rows});
     }
     Prepared& prepared = *chosen;
+    const ProgressStep step(prepared.session.control(), "joining and folding");
     if (prepared.plan.always_exact && switches.streaming) {
       prepared.runner.store_kept(false);
       prepared.runner.reach(prepared.plan.lines);
@@ -49,7 +50,6 @@ Answer Database::query(const Query& query, const QueryOptions& options) {
     }
     Answer answer = prepared.answer();
     // An error in the data or the cache should come from this call, and not from reading its rows.
-    const ProgressStep step(prepared.session.control(), "joining and folding");
     answer.rows.source().start();
     return answer;
   });

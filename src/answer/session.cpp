@@ -153,6 +153,7 @@ std::vector<TablePtr> Session::keyed_tables() {
 }
 
 std::vector<Row> Session::rows_on(const Table& table, Select select) const {
+  const ProgressStep step(control(), "checking " + printable(table.name));
   Program program;
   program.reserve(table.path.back());
   return runner(program).rows(std::move(select));

@@ -24,6 +24,10 @@ void narrow_to_one_line(Prepared& prepared, const Target& target) {
     count = prepared.count_lines(sql::boolean(true));
   }
   if (count == 0) throw Error(ErrorCode::Usage, "no repair gives the query a line, so there is no bound to reach");
+  if (count > 1 && prepared.query.merge_lines) {
+    throw Error(ErrorCode::Unsupported, "witness cannot follow a LIMIT by a column that is not selected",
+                "select the columns of ORDER BY");
+  }
   if (count > 1) {
     std::vector<std::string> options;
     for (const Item& output : prepared.plan.outputs) {
@@ -141,6 +145,7 @@ Witness Database::witness(const Query& query, Bound bound, const Target& target,
                   concat("name one with --of: ", printable(join(field_names(sql::fields_of(ranges)), ", "))));
     }
     prepared.store_lines();
+    const ProgressStep step(prepared.session.control(), "looking for a witness");
     narrow_to_one_line(prepared, target);
     const LineageRows lineage =
         fetch_lineage(prepared.runner, prepared.plan, prepared.query.having, sql::boolean(true));

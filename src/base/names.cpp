@@ -14,7 +14,7 @@ std::string Names::make(const std::string& wish) {
   }
   if (stem.ends_with('_')) stem.pop_back();
   if (stem.empty()) stem = "value";
-  for (const char* ending : {"_low", "_high", "_null", "_some", "_edge", "_exact", "_plain"}) {
+  for (const char* ending : {"_low", "_high", "_null", "_some", "_edge", "_exact", "_plain", "_slack"}) {
     if (stem.ends_with(ending)) stem += "_";
   }
   // A column of this name would hide the engine's own.

@@ -32,6 +32,10 @@ Instance::Instance(std::shared_ptr<Control> control, int threads, const std::str
   }
 }
 
+Instance::~Instance() {
+  tidy_up([this] { database_ = {}; });
+}
+
 Connection::Connection(std::shared_ptr<Instance> instance) : instance_(std::move(instance)) {
   if (duckdb_connect(instance_->raw(), connection_.out()) == DuckDBError) throw_failure(nullptr);
   control().watch(this, [this] { duckdb_interrupt(raw()); });
@@ -41,7 +45,10 @@ Connection::~Connection() {
   control().forget(this);
   // A stream that was not read to its end may still have tasks on other threads. The next statement waits for them;
   // without one, they would outlive the instance.
-  tidy_up(raw(), "SELECT 1");
+  tidy_up([this] {
+    duckdb_query(raw(), "SELECT 1", nullptr);
+    connection_ = {};
+  });
 }
 
 Result Connection::run(const std::string& sql) {

@@ -14,6 +14,9 @@ namespace surebound::duck {
 class Instance {
  public:
   Instance(std::shared_ptr<Control> control, int threads, const std::string& memory_limit);
+  Instance(const Instance&) = delete;
+  Instance& operator=(const Instance&) = delete;
+  ~Instance();
 
   duckdb_database raw() const { return database_.get(); }
   Control& control() const { return *control_; }

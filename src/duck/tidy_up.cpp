@@ -5,12 +5,11 @@
 
 namespace surebound::duck {
 
-void tidy_up(duckdb_connection connection, const char* sql) noexcept {
-  // DuckDB's parser keeps its state in thread-local storage, which is gone by the time a static object is destroyed.
+void tidy_up(const std::function<void()>& calls) noexcept {
   try {
-    std::thread([&] { duckdb_query(connection, sql, nullptr); }).join();
+    std::thread(std::cref(calls)).join();
   } catch (const std::exception&) {
-    duckdb_query(connection, sql, nullptr);
+    calls();
   }
 }
 

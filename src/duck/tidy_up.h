@@ -1,10 +1,11 @@
 #pragma once
 
-#include <duckdb.h>
+#include <functional>
 
 namespace surebound::duck {
 
-/// Runs a statement from a destructor: it neither throws nor heeds a cancellation, and works while the process exits.
-void tidy_up(duckdb_connection connection, const char* sql) noexcept;
+/// For a destructor's calls into DuckDB, which must also work while the process exits. DuckDB's parser and allocator
+/// keep state in thread-local storage, and the main thread's is gone by the time a static object is destroyed.
+void tidy_up(const std::function<void()>& calls) noexcept;
 
 }  // namespace surebound::duck

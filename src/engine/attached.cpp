@@ -32,7 +32,10 @@ Attached::Attached(const Settings& settings, std::shared_ptr<duck::Instance> ins
     : settings_(settings), connection_(std::move(instance)) {}
 
 Server& Attached::server() {
-  if (!server_) server_ = connect_server(settings_, connection_);
+  if (!server_) {
+    const ProgressStep step(connection_.control(), "opening the database");
+    server_ = connect_server(settings_, connection_);
+  }
   if (!std::exchange(in_snapshot_, true)) server_->begin();
   return *server_;
 }
@@ -106,6 +109,10 @@ StoredTablePtr Attached::table(const TablePath& path, const TableUse& use) {
   if (stored) return stored;
 
   StoredTable made{.semiring = use.semiring, .attached = true};
+  if (found->is_view && !table.keyed() && !use.key_length) {
+    made.notes.push_back(concat("the view ", in_quotes(table.name),
+                                " has no key, so all its rows are trusted, even those from a table in conflict"));
+  }
   if (!is_remote()) {
     std::vector<Item> items = reading_items(*found, Dialect::DuckDb);
     const Select rows = sql::select(items.empty() ? sql::pass(table.fields) : items,

@@ -24,23 +24,18 @@ class DuckDbFile final : public Server {
   void end() noexcept override {}
 
   std::vector<ListedTable> tables() override {
-    const std::string here = concat(" WHERE database_name = ", quote_text(catalog_), " AND NOT internal");
     std::vector<ListedTable> listed;
-    for (const Row& row :
-         connection_
-             .run(concat("SELECT schema_name, table_name, has_primary_key FROM duckdb_tables()", here,
-                         " UNION ALL SELECT schema_name, view_name, false FROM duckdb_views()", here, " ORDER BY ALL"))
-             .rows()) {
-      listed.push_back({row[0].text == "main" ? TablePath{row[1].text} : TablePath{row[0].text, row[1].text},
-                        row[0].text, row[2].is_true()});
-    }
+    for (const Entry& entry : joined(entries(false), entries(true))) listed.push_back(entry.listed);
+    std::ranges::sort(listed, {}, [](const ListedTable& table) { return std::tie(table.schema, table.path.back()); });
     return listed;
   }
 
   std::optional<ServerTable> find(const TablePath& path) override {
-    for (const ListedTable& listed : tables()) {
-      const bool in_schema = path.size() <= 2 && same_name(listed.schema, path.size() == 2 ? path[0] : "main");
-      if (in_schema && same_name(listed.path.back(), path.back())) return describe(listed);
+    for (const bool views : {false, true}) {
+      for (const Entry& entry : entries(views)) {
+        const bool in_schema = path.size() <= 2 && same_name(entry.listed.schema, path.size() == 2 ? path[0] : "main");
+        if (in_schema && same_name(entry.listed.path.back(), path.back())) return describe(entry, views);
+      }
     }
     return std::nullopt;
   }
@@ -53,31 +48,53 @@ class DuckDbFile final : public Server {
   }
 
  private:
-  ServerTable describe(const ListedTable& listed) {
+  struct Entry {
+    ListedTable listed;
+    /// The table's definition has the word COLLATE.
+    bool collated = false;
+  };
+
+  std::string in_this_file() const { return concat(" WHERE database_name = ", quote_text(catalog_)); }
+
+  /// The file cannot change, so each list is read once. That of the views is slow, and often not needed.
+  const std::vector<Entry>& entries(bool views) {
+    std::optional<std::vector<Entry>>& known = views ? views_ : tables_;
+    if (known) return *known;
+    const char* list = views ? "view_name, false, false FROM duckdb_views()"
+                             : "table_name, has_primary_key, contains(sql, ' COLLATE ') FROM duckdb_tables()";
+    std::vector<Entry> found;
+    for (const Row& row :
+         connection_.run(concat("SELECT schema_name, ", list, in_this_file(), " AND NOT internal")).rows()) {
+      const TablePath path = row[0].text == "main" ? TablePath{row[1].text} : TablePath{row[0].text, row[1].text};
+      found.push_back({{path, row[0].text, row[2].is_true()}, row[3].is_true()});
+    }
+    return known.emplace(std::move(found));
+  }
+
+  /// Only a table's definition shows the collations of its columns.
+  bool has_collation(const std::string& select) {
+    connection_.run(concat("CREATE OR REPLACE TEMP TABLE __sb_probe AS ", select, " LIMIT 0"));
+    return connection_.run("SELECT count(*) FROM duckdb_tables() WHERE temporary AND contains(sql, ' COLLATE ')")
+               .integer() > 0;
+  }
+
+  ServerTable describe(const Entry& entry, bool is_view) {
+    const ListedTable& listed = entry.listed;
     const std::string& name = listed.path.back();
-    ServerTable table{.path = listed.path, .catalog = catalog_, .schema = listed.schema};
+    ServerTable table{.path = listed.path, .catalog = catalog_, .schema = listed.schema, .is_view = is_view};
     const std::string all = "SELECT * FROM " + quote_path({catalog_, listed.schema, name}, Dialect::DuckDb);
-    // Only a table's definition shows the collations of its columns.
-    connection_.run(concat("CREATE OR REPLACE TEMP TABLE __sb_probe AS ", all, " LIMIT 0"));
-    const bool collated =
-        connection_.run("SELECT count(*) FROM duckdb_tables() WHERE temporary AND contains(sql, ' COLLATE ')")
-            .integer() > 0;
+    const bool collated = (is_view || entry.collated) && has_collation(all);
     if (collated)
       connection_.control().note(
           concat(in_quotes(name), " has a collation, which is not used: text is compared by its bytes"));
     for (const Field& field : connection_.describe(all)) {
       table.columns.push_back({field, collated && field.type.kind == Type::Kind::Text ? "decode(encode($0))" : ""});
     }
-    const std::string here =
-        concat(" WHERE database_name = ", quote_text(catalog_), " AND schema_name = ", quote_text(listed.schema),
-               " AND table_name = ", quote_text(name));
-    for (const Row& row : connection_
-                              .run(concat("SELECT unnest(constraint_column_names) FROM duckdb_constraints()", here,
-                                          " AND constraint_type = 'PRIMARY KEY'"))
-                              .rows()) {
-      table.primary_key.push_back(row[0].text);
-    }
-    table.is_view = connection_.run("SELECT count(*) FROM duckdb_tables()" + here).integer() == 0;
+    if (!listed.has_primary_key) return table;
+    const std::string key = concat("SELECT unnest(constraint_column_names) FROM duckdb_constraints()", in_this_file(),
+                                   " AND schema_name = ", quote_text(listed.schema),
+                                   " AND table_name = ", quote_text(name), " AND constraint_type = 'PRIMARY KEY'");
+    for (const Row& row : connection_.run(key).rows()) table.primary_key.push_back(row[0].text);
     return table;
   }
 
@@ -85,6 +102,8 @@ class DuckDbFile final : public Server {
   std::string path_;
   std::string state_;
   std::string catalog_;
+  std::optional<std::vector<Entry>> tables_;
+  std::optional<std::vector<Entry>> views_;
 };
 
 }  // namespace

@@ -18,7 +18,7 @@ constexpr const char* kBeginSnapshot = R"(
 
 constexpr const char* kRelations = R"(
   SELECT c.oid, n.nspname, c.relname, pg_table_is_visible(c.oid), c.relkind = 'p' OR NOT c.relhassubclass,
-    EXISTS (SELECT 1 FROM pg_constraint WHERE conrelid = c.oid AND contype = 'p')
+    EXISTS (SELECT 1 FROM pg_constraint WHERE conrelid = c.oid AND contype = 'p'), c.relkind IN ('v', 'm')
   FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
   WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND has_schema_privilege(n.oid, 'USAGE'))";
 
@@ -94,6 +94,7 @@ class Postgres final : public Server {
     const std::vector<std::string>& row = found[0];
     ServerTable table = describe(row[0], path.size() == 1 ? TablePath{row[2]} : TablePath{row[1], row[2]});
     table.schema = row[1];
+    table.is_view = row[6] == "t";
     // A primary key does not reach into the tables that inherit from its own.
     table.key_enforced = row[4] == "t";
     return table;

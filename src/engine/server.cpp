@@ -47,7 +47,8 @@ void throw_server_failure(Dialect dialect, std::string_view message, ErrorCode c
   if (const std::size_t mark = message.find(kRefusalMark); mark != std::string_view::npos) {
     const std::string_view rest = message.substr(mark + kRefusalMark.size());
     throw Error(ErrorCode::Unsupported, std::string(rest.substr(0, rest.find('.'))),
-                concat("compute the value in a view in ", engine_name(dialect), ", and query the view"));
+                concat("compute the value in a view in ", engine_name(dialect),
+                       ", and query the view with a --key of its own"));
   }
   throw Error(code, concat(engine_name(dialect), ": ", printable(message)));
 }

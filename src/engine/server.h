@@ -39,7 +39,7 @@ struct ServerTable {
   std::vector<std::string> primary_key;
   /// No two rows have the same primary key.
   bool key_enforced = false;
-  /// Set for DuckDB alone, where a view may read files that change.
+  /// Not set on Spark, where a view is how a data frame gets its name.
   bool is_view = false;
 };
 

@@ -165,6 +165,8 @@ class Sqlite final : public Server {
 
   ServerTable describe(const std::string& name) const {
     ServerTable table{.path = {name}, .schema = "main"};
+    table.is_view =
+        !texts(concat("SELECT 1 FROM sqlite_schema WHERE type = 'view' AND name = ", quote_text(name))).empty();
     const std::string info = concat(" FROM pragma_table_xinfo(", quote_text(name), ") WHERE hidden <> 1");
     for (const auto& row : texts(concat("SELECT name", info, " AND pk > 0 ORDER BY pk")))
       table.primary_key.push_back(row[0]);

@@ -44,9 +44,11 @@ StoredMarks make_marks(duck::Connection& connection, StoredTable& stored,
 
 Lease::~Lease() {
   // On a failure it goes with the instance.
-  duck::Handle<duckdb_connection, duckdb_disconnect> connection;
-  if (duckdb_connect(instance_->raw(), connection.out()) == DuckDBSuccess)
-    duck::tidy_up(connection.get(), undo_.c_str());
+  duck::tidy_up([this] {
+    duck::Handle<duckdb_connection, duckdb_disconnect> connection;
+    if (duckdb_connect(instance_->raw(), connection.out()) == DuckDBSuccess)
+      duckdb_query(connection.get(), undo_.c_str(), nullptr);
+  });
 }
 
 std::string fresh_relation_name() {

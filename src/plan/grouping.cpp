@@ -1,5 +1,6 @@
 #include "plan/grouping.h"
 
+#include "plan/certain_rows.h"
 #include "plan/tree_fold.h"
 #include "syntax/build.h"
 

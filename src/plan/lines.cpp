@@ -14,8 +14,24 @@ Expr range_named(const std::string& name, const Type& type) {
 }
 
 std::vector<Item> measured_items(const Measured& measured, const std::string& name) {
-  return {{measured.low, name + "_low"},   {measured.high, name + "_high"}, {measured.exact, name + "_exact"},
-          {measured.null, name + "_null"}, {measured.some, name + "_some"}, {measured.edge, name + "_edge"}};
+  std::vector<Item> items = {{measured.low, name + "_low"},     {measured.high, name + "_high"},
+                             {measured.exact, name + "_exact"}, {measured.null, name + "_null"},
+                             {measured.some, name + "_some"},   {measured.edge, name + "_edge"}};
+  if (measured.slack) items.push_back({*measured.slack, name + "_slack"});
+  return items;
+}
+
+/// How far the slack of its aggregates can move a form.
+std::optional<Expr> slack_of_form(const Plan& plan, const Step& step, const Expr& form, const Range& values) {
+  if (!has_any(leaves_of(form), [&](const Expr& leaf) { return find_field(step.fields, leaf.name + "_slack") >= 0; }))
+    return {};
+  const Range wide = range_of(form, [&](const Expr& leaf) { return deciding_range(plan, step, leaf); });
+  const auto gap = [](const Expr& near, const Expr& far) {
+    const Expr finite = sql::compare(sql::call("abs", {near}, Type::real()), "<", sql::literal("1e300", Type::real()));
+    return sql::when(finite, sql::call("abs", {sql::call("-", {far, near}, Type::real())}, Type::real()),
+                     zero_of(Type::real()));
+  };
+  return sql::greatest({gap(values.low, wide.low), gap(values.high, wide.high)});
 }
 
 /// A form's bounds from those of its aggregates. They are exact if it has but one, or if all are fixed.
@@ -39,7 +55,8 @@ Measured measured_form(const Plan& plan, const Step& step, const Expr& form) {
           single != nullptr ? measured_in(step, single->name).exact : sql::holds(sql::all_of(std::move(fixed))),
           values.null,
           sql::not_null(values.low),
-          sql::when(sql::compare(shown.low, "<>", shown.high), shown.high)};
+          sql::when(sql::compare(shown.low, "<>", shown.high), shown.high),
+          slack_of_form(plan, step, form, values)};
 }
 
 /// Replaces each aggregate, and each largest form over aggregates, by its quantity.
@@ -56,20 +73,25 @@ Expr over_quantities(Plan& plan, const Expr& expr, const std::string& wish, Name
   });
 }
 
-/// The aggregates of which SQL's own value, NULL included, is needed.
-std::set<std::string> detailed_aggregates(const BoundQuery& query) {
-  std::vector<Expr> uses = query.having;
+std::vector<Measure> measures_of(const BoundQuery& query, const std::vector<Item>& aggregates) {
+  // These need SQL's own value of an aggregate, NULL included. The first decide which lines there are.
+  std::vector<Expr> deciding = query.having;
+  std::vector<Expr> computing;
   for (const Item& output : query.outputs) {
-    if (!is_column(output.expr)) uses.push_back(output.expr);
+    if (!is_column(output.expr)) computing.push_back(output.expr);
   }
   for (const Order& key : query.order) {
-    if (!is_column(key.expr) || query.limit) uses.push_back(key.expr);
+    if (query.limit || !is_column(key.expr)) (query.limit ? deciding : computing).push_back(key.expr);
   }
-  std::set<std::string> names;
-  for (const Expr& use : uses) {
-    for (const Expr& leaf : leaves_of(use)) names.insert(leaf.name);
+  std::vector<Measure> measures;
+  for (const auto& [aggregate, name] : aggregates) {
+    const auto reads = [&name = name](const Expr& use) {
+      return has_any(leaves_of(use), [&](const Expr& leaf) { return leaf.name == name; });
+    };
+    const bool decides = has_any(deciding, reads);
+    measures.push_back({aggregate, name, decides || has_any(computing, reads), decides});
   }
-  return names;
+  return measures;
 }
 
 }  // namespace
@@ -93,11 +115,8 @@ std::vector<Order> plan_lines(Planner& planner, const BoundQuery& query, bool ce
     plan.outputs.push_back({over_quantities(plan, range_named(plan.aggregates.back().alias, {}), "", names), "_value"});
   }
 
-  GroupingRequest request{query.join, query.keys, {}, query.total};
+  GroupingRequest request{query.join, query.keys, measures_of(query, plan.aggregates), query.total};
   request.certain_only = certain_only && planner.switches().certain_only && !query.limit;
-  const std::set<std::string> detailed = detailed_aggregates(query);
-  for (const Item& aggregate : plan.aggregates)
-    request.measures.push_back({aggregate.expr, aggregate.alias, detailed.contains(aggregate.alias)});
   plan.grouping = plan_grouping(planner, request, join_of(planner, request));
   const Grouping& grouping = plan.grouping;
 
@@ -120,7 +139,7 @@ std::vector<Order> plan_lines(Planner& planner, const BoundQuery& query, bool ce
 
   const Step aggregated = plan.lines;
   const Truth passes =
-      truth_of(sql::all_of(query.having), [&](const Expr& leaf) { return leaf_range(plan, aggregated, leaf); });
+      truth_of(sql::all_of(query.having), [&](const Expr& leaf) { return deciding_range(plan, aggregated, leaf); });
   items = sql::pass(aggregated.fields);
   items[items.size() - 2].expr = sql::all_of({aggregated.column(kCertain), passes.surely()});
   items.back().expr = sql::all_of({aggregated.column(kDecided), passes.surely()});

@@ -105,6 +105,33 @@ void Measurer::average(const Range& value, const std::string& name, Measured& ou
   out.high = sql::when(fixed, quotient(sum_low, count_low), end(sum_high, "<=", TrackKind::Max, value.high));
 }
 
+/// Each of the n additions, in our order and in the engine's, is off by at most 2^-53 of n times the largest value. Two
+/// values have only one order, and small multiples of 2^-10 add up without rounding.
+Expr Measurer::slack(const Range& value, const Measure& measure) {
+  const auto real = [](const char* name, std::vector<Expr> args) {
+    return sql::call(name, std::move(args), Type::real());
+  };
+  const auto number = [](const char* text) { return sql::literal(text, Type::real()); };
+  const auto off_grid = [&](const Expr& end) {
+    const Expr units = real("*", {end, number("1024")});
+    return sql::when(sql::compare(real("abs", {end}), "<", number("1e12")),
+                     sql::compare(units, "<>", real("floor", {units})), sql::not_null(end));
+  };
+  const bool one_end = same(value.low, value.high);
+  const Expr size =
+      one_end ? real("abs", {value.low}) : sql::greatest({real("abs", {value.low}), real("abs", {value.high})});
+  const Expr largest = tracks_.add(TrackKind::Max, sql::aggregate("max", size), measure.name + " largest");
+  const Expr rough =
+      tracks_.add(TrackKind::Max, any_row(one_end ? off_grid(value.low) : sql::boolean(true)), measure.name + " rough");
+  const Expr rows = sql::cast(
+      tracks_.add(TrackKind::SumHigh, sql::aggregate("count", value.low), measure.name + " rows"), Type::real());
+  const Expr bulk = real("*", {rows, largest});
+  const Expr rounds = sql::all_of({sql::compare(rows, ">", number("2")),
+                                   sql::any_of({sql::not_null(rough), sql::compare(bulk, ">", number("1e12"))})});
+  const Expr error = real("*", {measure.aggregate.name == "sum" ? real("*", {rows, bulk}) : bulk, number("4.5e-16")});
+  return sql::when(sql::compare(largest, "<", number("1e250")), sql::when(rounds, error, number("0")), number("0"));
+}
+
 Measured Measurer::measured(const Measure& measure) {
   const std::string& function = measure.aggregate.name;
   const std::string& name = measure.name;
@@ -139,6 +166,8 @@ Measured Measurer::measured(const Measure& measure) {
                              sql::aggregate(maximum ? "min" : "max", maximum ? value.low : value.high), name + " last");
     if (measure.judged) reached = prover_.proven(out.promised.low, sql::boolean(true));
   }
+  if (measure.decides && (function == "sum" || function == "avg") && written.type.kind == Type::Kind::Float)
+    out.slack = slack(value, measure);
   Expr meet = sql::not_distinct(out.low, out.high);
   if (function != "count" && (measure.detailed || function == "avg")) {
     const Expr may_lack = sql::is_null(tracks_.add(

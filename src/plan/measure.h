@@ -13,6 +13,8 @@ struct Measure {
   std::string name;
   /// Whether `null`, `some` and `edge` are wanted, which take further tracks.
   bool detailed = false;
+  /// Whether `slack` is wanted.
+  bool decides = false;
   /// Whether `exact` is wanted.
   bool judged = true;
 };
@@ -30,6 +32,8 @@ struct Measured {
   Expr some;
   /// For max, the least value of any row; for min, the greatest.
   Expr edge;
+  /// For a sum or average of doubles: how far adding in another order can move it.
+  std::optional<Expr> slack;
   /// For the solver: those that the lineage has of the sum of a row's values, their number, and the best of them.
   Expr row_sum;
   Expr row_count;
@@ -64,6 +68,7 @@ class Measurer {
   std::pair<Expr, Expr> sum(const Range& value, const std::string& name, Measured& out);
   void count_distinct(const Measure& measure, Measured& out);
   void average(const Range& value, const std::string& name, Measured& out);
+  Expr slack(const Range& value, const Measure& measure);
 
   Planner& planner_;
   const Joined& joined_;

@@ -133,7 +133,7 @@ class ResultPlanner {
   Step limited(const Source& lines, const std::vector<Order>& order) {
     const Expr one = sql::cast(sql::integer(1), Type::bigint());
     LimitRequest request{lines, items_, {}, one, one, *query_.limit};
-    for (const Order& key : order) request.keys.emplace_back(line_range(plan_, key.expr), key.direction);
+    for (const Order& key : order) request.keys.emplace_back(sorting_range(plan_, key.expr), key.direction);
     if (query_.copies) {
       request.fewest = sql::greatest({plan_.lines.column(query_.copies->name + "_low"), one});
       request.most = plan_.lines.column(query_.copies->name + "_high");

@@ -1,7 +1,10 @@
 #include "plan/range.h"
 
+#include <map>
+
 #include "base/limits.h"
 #include "base/text.h"
+#include "plan/form.h"
 #include "plan/monotone.h"
 #include "syntax/build.h"
 
@@ -9,6 +12,15 @@ namespace surebound {
 namespace {
 
 Expr endless(bool negative) { return sql::literal(negative ? "-Infinity" : "Infinity", Type::real()); }
+
+/// No value of the type is as large as this.
+Expr ceiling_of(const Type& type) {
+  static const std::map<std::string, std::string> kIntegers = {
+      {"TINYINT", "128"}, {"SMALLINT", "32768"}, {"INTEGER", "2147483648"}, {"BIGINT", "9223372036854775808"}};
+  if (kIntegers.contains(type.name)) return sql::literal(kIntegers.at(type.name), Type::real());
+  if (type.kind != Type::Kind::Decimal) return endless(false);
+  return sql::literal(concat("1e", std::stoi(type.name.substr(type.name.find('(') + 1)) - type.scale), Type::real());
+}
 
 class RangeMaker {
  public:
@@ -28,11 +40,7 @@ class RangeMaker {
   Range of_ranged(const Expr& expr) const {
     if (expr.kind == Expr::Kind::Range) return leaves_(expr);
     if (expr.kind == Expr::Kind::Case || expr.is_call("coalesce")) return of_choice(expr);
-    if (expr.is_call("nullif")) {
-      return of({.kind = Expr::Kind::Case,
-                 .args = {sql::equal(expr.args[0], expr.args[1]), sql::null(expr.type), expr.args[0]},
-                 .type = expr.type});
-    }
+    if (expr.is_call("nullif")) return of_nullif(expr);
     if (const auto index = rising_argument(expr)) return of_rising(expr, *index);
     if (is_arithmetic(expr)) return of_arithmetic(expr);
     if (expr.is_call("abs") && expr.type.is_number()) return of_magnitude(expr);
@@ -72,6 +80,20 @@ class RangeMaker {
       range = {sql::cast(range.low, unbounded ? Type::real() : type),
                sql::cast(range.high, unbounded ? Type::real() : type), range.null, unbounded};
     return ranges;
+  }
+
+  Range of_nullif(const Expr& expr) const {
+    Range range = of({.kind = Expr::Kind::Case,
+                      .args = {sql::equal(expr.args[0], expr.args[1]), sql::null(expr.type), expr.args[0]},
+                      .type = expr.type});
+    // A whole number that is not 0 is at least 1 away, which keeps a quotient by a count finite.
+    const Expr& value =
+        expr.args[0].kind == Expr::Kind::Cast && expr.type == Type::real() ? expr.args[0].args[0] : expr.args[0];
+    if (guards_zero(expr) && value.type.kind == Type::Kind::Integer) {
+      range.low =
+          sql::when(sql::equal(range.low, sql::integer(0)), sql::cast(sql::integer(1), range.low.type), range.low);
+    }
+    return range;
   }
 
   /// The hull of the branches that can be taken.
@@ -122,8 +144,9 @@ class RangeMaker {
       applied.args[index] = end;
       if (!input.unbounded) return applied;
       if (expr.kind != Expr::Kind::Cast) applied.type = Type::real();
-      return sql::when(sql::compare(sql::call("abs", {end}, end.type), "<", endless(false)),
-                       sql::cast(std::move(applied), Type::real()), end);
+      // An interval may reach where no repair does, and so beyond what a cast can take.
+      return sql::when(sql::compare(sql::call("abs", {end}, end.type), "<", ceiling_of(applied.type)),
+                       sql::cast(applied, Type::real()), end);
     };
     return {apply(input.low), apply(input.high), input.null, input.unbounded};
   }

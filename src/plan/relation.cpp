@@ -132,7 +132,10 @@ Planner::Marked Planner::grouped(const Relation& relation) {
 
   for (std::size_t i = 0; i < count; ++i) request.keys.push_back({branch.values[i], relation.columns[i].name});
   for (std::size_t i = 0; i < relation.aggregates.size(); ++i) {
-    request.measures.push_back({relation.aggregates[i], relation.columns[count + i].name, true, false});
+    request.measures.push_back({.aggregate = relation.aggregates[i],
+                                .name = relation.columns[count + i].name,
+                                .detailed = true,
+                                .judged = false});
   }
   const bool ranged = std::any_of(relation.columns.begin() + count, relation.columns.end(), is_ranged);
   const Joined joined = join_of(*this, request);

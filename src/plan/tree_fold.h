@@ -14,7 +14,4 @@ bool suits_tree_fold(const Planner& planner, const GroupingRequest& request, con
 std::vector<Select> tree_fold_parts(Planner& planner, const Join& join, const Joined& joined,
                                     const std::vector<Item>& keys, const std::vector<Track>& tracks);
 
-/// Just the keys of the groups that the fold finds certain. Rows that are only possible are dropped at each table.
-Select certain_rows(Planner& planner, const Join& join, const Joined& joined, const std::vector<Item>& keys);
-
 }  // namespace surebound

@@ -10,14 +10,51 @@ Source unmarked_rows(const Planner& planner, const Atom& atom) {
   return marking.weighted() ? sql::subquery(marking.rows(), atom.alias) : sql::table(atom.table->path, atom.alias);
 }
 
-std::vector<Select> whole_blocks(Planner& planner, const Atom& atom, Select passing) {
+Source reached_rows(Planner& planner, const Atom& atom, const Step& asked, const std::vector<Expr>& read) {
+  std::vector<Field> fields = atom.table->key_fields();
+  std::vector<Expr> same_key;
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    same_key.push_back(sql::equal(sql::column(atom.alias, fields[i].name, fields[i].type),
+                                  asked.column(asked.fields[i].name, asked.name)));
+  }
+  for (const Expr& expr : read) {
+    walk(expr, [&](const Expr& node) {
+      if (is_column(node) && node.table == atom.alias && find_field(fields, node.name) < 0)
+        fields.push_back({node.name, node.type});
+    });
+  }
+  const Source from =
+      sql::join(unmarked_rows(planner, atom), Source::Join::Semi, asked.source(), sql::all_of(std::move(same_key)));
+  return planner.program()
+      .add(atom.label + " reached", sql::select(sql::pass(fields, atom.alias), from))
+      .source(atom.alias);
+}
+
+Select agreeing_blocks(const Atom& atom, const Source& rows, std::vector<Item> items) {
+  const std::vector<Expr> key = sql::columns(atom.table->key_fields(), atom.alias);
+  std::vector<Expr> agree;
+  for (Item& item : items) {
+    if (has_any(key, [&](const Expr& column) { return same(column, item.expr); })) continue;
+    const Expr values = sql::aggregate("count", item.expr);
+    const Expr one_value = sql::equal(sql::aggregate("min", item.expr), sql::aggregate("max", item.expr));
+    agree.push_back(sql::any_of(
+        {sql::all_of({one_value, sql::equal(values, sql::count_rows())}), sql::equal(values, sql::integer(0))}));
+    item.expr = sql::aggregate("min", item.expr);
+  }
+  Select blocks = sql::select(std::move(items), rows);
+  blocks.group = key;
+  if (!agree.empty()) blocks.having = sql::all_of(std::move(agree));
+  return blocks;
+}
+
+std::vector<Select> whole_blocks(Planner& planner, const Atom& atom, const Source& rows, Select passing) {
   const std::vector<Field> by = sql::fields_of(passing.items);
   const StoredMarks* marks = planner.marks_of(*atom.table);
   const bool has_keys = marks != nullptr && !marks->keys.empty();
   const bool joins = passing.from->kind == Source::Kind::Join;
   const bool narrows = joins || passing.where;
 
-  Select sizes = sql::select({}, unmarked_rows(planner, atom));
+  Select sizes = sql::select({}, rows);
   std::vector<Expr> wanted;
   std::vector<Expr> same_block;
   for (const Expr& key : sql::columns(atom.table->key_fields(), atom.alias)) {

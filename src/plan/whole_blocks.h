@@ -9,8 +9,14 @@ namespace surebound {
 /// A table's rows as they are, less those whose weight is the zero.
 Source unmarked_rows(const Planner& planner, const Atom& atom);
 
+/// Those of them whose key is a row of `asked`, with the columns that `read` names. Blocks stay whole.
+Source reached_rows(Planner& planner, const Atom& atom, const Step& asked, const std::vector<Expr>& read);
+
 /// Parts of a union: the rows of `passing` that a key without rivals gives, and those that a whole block gives.
-/// `passing` reads `unmarked_rows`, and has no two equal rows for one of those.
-std::vector<Select> whole_blocks(Planner& planner, const Atom& atom, Select passing);
+/// `passing` reads `rows`, and has no two equal rows for one of those.
+std::vector<Select> whole_blocks(Planner& planner, const Atom& atom, const Source& rows, Select passing);
+
+/// The same in one grouping, where every row passes and `items` have the key: the blocks that agree in all of them.
+Select agreeing_blocks(const Atom& atom, const Source& rows, std::vector<Item> items);
 
 }  // namespace surebound

@@ -102,9 +102,9 @@ void Binder::finish_rows(Block& block, const Select& select) {
     Expr sorted = is_annotation(value) ? value : substitute(value, find_key);
     if (has_any(atoms_in(sorted), [](const std::string& alias) { return !alias.empty(); })) {
       // A line's rows may differ in a column that is not shown. It then sorts by the first of them.
-      sorted = select.limit ? key_for(value, "sorted")
+      sorted = query_.limit ? key_for(value, "sorted")
                             : add_aggregate(sql::aggregate(direction.descending ? "max" : "min", value), "sorted");
-      query_.merge_lines = select.limit.has_value();
+      query_.merge_lines = query_.limit.has_value();
     }
     query_.order.push_back({std::move(sorted), direction});
   }
@@ -114,18 +114,20 @@ void Binder::finish_rows(Block& block, const Select& select) {
                 "select them", select.order[0].expr.position);
   }
   // Two lines with different ranges can be one row in some repair, and so the rows before a line cannot be counted.
-  if (select.limit && distinct && has_any(values_of(block.names), is_ranged)) {
+  if (query_.limit && distinct && has_any(values_of(block.names), is_ranged)) {
     throw Error(ErrorCode::Unsupported, "LIMIT on the distinct values of an aggregate is not supported",
                 "select the groups too, or drop DISTINCT", select.position);
   }
-  if (select.limit && !distinct) query_.copies = add_aggregate(sql::count_rows(), "copies");
+  if (query_.limit && !distinct) query_.copies = add_aggregate(sql::count_rows(), "copies");
 }
 
 BoundQuery Binder::finish(Block block, const Select& select) {
   if (select.limit && query_.semiring)
     throw Error(ErrorCode::Unsupported, "a semiring cannot be combined with LIMIT", "use --rows to print fewer lines",
                 select.position);
-  if (select.limit && block.order.empty()) {
+  // An aggregate without GROUP BY has one line, which no LIMIT but 0 can cut.
+  const bool one_line = block.groups && block.join.atoms[0].one_row && select.limit > 0;
+  if (select.limit && block.order.empty() && !one_line) {
     throw Error(ErrorCode::Unsupported, "LIMIT without ORDER BY picks arbitrary rows, so none would be certain",
                 "add ORDER BY, or use --rows to print fewer lines", select.position);
   }
@@ -133,12 +135,15 @@ BoundQuery Binder::finish(Block block, const Select& select) {
     throw Error(ErrorCode::Unsupported, "a semiring cannot be combined with aggregates", "drop --semiring",
                 select.position);
   }
-  query_.limit = select.limit;
+  if (!one_line) query_.limit = select.limit;
   if (is_one_grouping(block) && reads_keyed(block.join) && shows_groups(block, select)) {
     finish_grouped(block);
   } else {
     finish_rows(block, select);
   }
+  std::vector<Expr> read;
+  for (const Item& item : joined(query_.keys, query_.aggregates)) read.push_back(item.expr);
+  query_.join.drop_unread(read);
   settle_output_names(query_);
   return std::move(query_);
 }

@@ -129,6 +129,7 @@ std::vector<Expr> Binder::decorrelate(Relation& relation, const Scope* context) 
 std::vector<Expr> Binder::attach(Relation relation, const std::vector<std::string>& names, Join& parent,
                                  const Scope* context) {
   const std::size_t own_values = relation.branches[0].values.size();
+  for (Branch& branch : relation.branches) branch.join.drop_unread(joined(branch.values, relation.aggregates));
   const std::vector<Expr> outer = decorrelate(relation, context);
   std::vector<std::string> wishes = names;
   for (std::size_t i = 0; i < outer.size(); ++i) wishes.insert(wishes.begin() + own_values + i, outer[i].name);

@@ -101,6 +101,7 @@ class Binder {
 
   // bind_outer_join.cpp
   bool look_up(Join& left, Block& right);
+  bool look_up_group(Join& left, Block& right);
   void left_join(Join& left, Block& right, const Scope& around, Position position);
 
   // bind_expression.cpp

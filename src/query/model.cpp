@@ -20,6 +20,18 @@ void Join::require(const Expr& condition) {
   }
 }
 
+void Join::drop_unread(const std::vector<Expr>& values) {
+  std::set<std::string> read;
+  for (const Expr& expr : joined(values, predicates)) read.merge(atoms_in(expr));
+  for (std::size_t i = atoms.size(); i-- > 0;) {
+    if (atoms[i].relation && atoms[i].one_row && atoms[i].left_on && !read.contains(atoms[i].alias)) {
+      atoms.erase(atoms.begin() + i);
+    } else if (atoms[i].left_on) {
+      read.merge(atoms_in(*atoms[i].left_on));
+    }
+  }
+}
+
 bool is_column(const Expr& expr) { return expr.kind == Expr::Kind::Column || expr.kind == Expr::Kind::Range; }
 
 std::vector<Expr> choices_of(const Expr& expr) {
@@ -83,6 +95,8 @@ std::string aggregate_behind(const Join& join, const Expr& range) {
   if (range.is_call("coalesce") && range.args.size() == 2 && range.args[1].kind == Expr::Kind::Literal) {
     return aggregate_behind(join, range.args[0]) == "count" ? "count" : "";
   }
+  if (range.kind == Expr::Kind::Case && range.args.size() == 3 && range.args[2].kind == Expr::Kind::Null)
+    return aggregate_behind(join, range.args[1]);
   const Atom* atom = range.kind == Expr::Kind::Range ? join.find(range.table) : nullptr;
   if (atom == nullptr) return "";
   const Relation& relation = *atom->relation;

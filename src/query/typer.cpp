@@ -139,6 +139,14 @@ Expr Typer::typed(Expr node) {
                 node.position);
   }
   if (node.kind == Expr::Kind::Aggregate) return typed_aggregate(std::move(node));
+  // The solver knows a guarded divisor by its outermost function.
+  if (node.kind == Expr::Kind::Cast && node.type == Type::real() && node.args[0].is_call("nullif") &&
+      node.args[0].type.is_exact_number() && sql::number_in(node.args[0].args[1]) == Decimal{0}) {
+    Expr guard = std::move(node.args[0]);
+    guard.args[0] = sql::cast(std::move(guard.args[0]), node.type);
+    guard.type = node.type;
+    return guard;
+  }
   if (node.kind == Expr::Kind::Cast || node.kind == Expr::Kind::Null || node.kind == Expr::Kind::Literal) return node;
   if (tests_identity(node)) match_spellings(node);
   for (std::size_t i = 0; i < node.args.size(); ++i) {
@@ -160,7 +168,8 @@ Expr Typer::typed(Expr node) {
     if (node.kind == Expr::Kind::Call &&
         (message.starts_with("WHERE clause cannot") || message.starts_with("UNNEST"))) {
       throw Error(ErrorCode::Unsupported,
-                  concat(node.name == "unnest" ? "" : "the aggregate ", node.name, " is not supported"),
+                  concat(message.starts_with("UNNEST") || node.name == "unnest" ? "" : "the aggregate ", node.name,
+                         " is not supported"),
                   "use count, sum, min, max or avg; others work in a subquery that reads only tables without keys",
                   node.position);
     }

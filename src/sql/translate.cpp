@@ -34,7 +34,7 @@ Select Translator::select(const Select& query) const {
   if (!query.verbatim.empty()) {
     throw Error(ErrorCode::Unsupported,
                 concat("this subquery has SQL that is not translated for ", engine_name(dialect_)),
-                "make it a view there, and query the view", query.position);
+                "make it a view there, and query the view with a --key of its own", query.position);
   }
   Select result = query;
   for (Cte& cte : result.ctes) cte.query = sql::share(select(*cte.query));
@@ -215,7 +215,7 @@ Expr Translator::failure(const std::string& reason, const Expr& witness) const {
 
 void Translator::refuse(const std::string& what, const Expr& user) const {
   throw Error(ErrorCode::Unsupported, concat(what, " has no faithful translation for ", engine_name(dialect_)),
-              "compute it in a view there, and query the view", user.position);
+              "compute it in a view there, and query the view with a --key of its own", user.position);
 }
 
 Select translate(const Select& query, const Translation& translation) {

@@ -138,7 +138,7 @@ Expr JsonAdapter::read_expression(JsonNode& node) {
   if (kind == "WINDOW")
     node.refuse(concat("the window function ", text_in(node.json(), "function_name")),
                 "it works in a subquery that reads only tables without keys; to settle duplicates, give the table a "
-                "key instead");
+                "key instead, and for a share of a total, divide by a subquery");
   if (kind == "COLLATE") node.refuse("COLLATE outside a comparison", "use lower() to ignore case");
   if (kind != "CONSTANT" && (kind != "OPERATOR" || node_type == "GROUPING_FUNCTION"))
     node.refuse(concat("a ", lower(replace_all(kind, "_", " "))));
@@ -156,10 +156,13 @@ Expr JsonAdapter::function(JsonNode& node) {
     node.refuse("a function called with a dot", concat("write ", name, "(...)"));
   node.get("is_operator");
   Expr result = sql::call(name, expressions(node.get("children"), node.position()));
-  if ((name == "count_if" || name == "countif") && result.args.size() == 1 && !node.flag("distinct")) {
+  // These are sums, minima and maxima of a condition.
+  static const std::map<std::string, std::string> of_conditions = {
+      {"count_if", "sum"}, {"countif", "sum"}, {"bool_and", "min"}, {"bool_or", "max"}};
+  if (of_conditions.contains(name) && result.args.size() == 1 && !node.flag("distinct")) {
+    name = of_conditions.at(name);
     result = sql::call(
-        name = "sum",
-        {{.kind = Expr::Kind::Cast, .name = "cast", .args = std::move(result.args), .type = Type::boolean()}});
+        name, {{.kind = Expr::Kind::Cast, .name = "cast", .args = std::move(result.args), .type = Type::boolean()}});
   }
   const bool ordered = node.get("order_bys").is_object() && !node.get("order_bys").at("orders").empty();
   if (name != "count" && name != "sum" && name != "min" && name != "max" && name != "avg") {

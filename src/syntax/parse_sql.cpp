@@ -56,6 +56,8 @@ void check_volatile(const Json& json) {
                                               "uuidv4",
                                               "uuidv7",
                                               "write_log"};
+  if (json.contains("sample") && !json.at("sample").is_null())
+    JsonNode(json, {}).refuse("SAMPLE", "its rows change from one run to the next");
   std::string name = lower(text_in(json, "function_name"));
   const bool clock = name == "age" && json.at("children").size() == 1;
   if (text_in(json, "class") == "COLUMN_REF" && json.at("column_names").size() == 1) {

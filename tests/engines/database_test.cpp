@@ -69,6 +69,19 @@ TEST_P(Catalogs, ViewsOddNamesAndDeclaredKeys) {
   }
 }
 
+TEST_P(Catalogs, AViewWithoutAKeyIsNoted) {
+  if (GetParam() == "spark") GTEST_SKIP() << "there, a view is how any data frame is named";
+  Settings settings = with({"CREATE TABLE t (k integer, v integer)", "CREATE VIEW w AS SELECT * FROM t"});
+  settings.tables = {{.name = "t", .key = {"k"}}};
+  std::string notes;
+  settings.on_note = [&](const std::string& note) { notes += note; };
+  Database database(settings);
+  answer_of(database, "SELECT v FROM t");
+  EXPECT_EQ(notes, "");
+  answer_of(database, "SELECT w.v FROM t JOIN w USING (k)");
+  EXPECT_NE(notes.find("the view \"w\" has no key"), std::string::npos) << notes;
+}
+
 TEST_P(Catalogs, AKeyForNoTableIsAnError) {
   Settings settings = with({"CREATE TABLE t (k integer PRIMARY KEY)", "CREATE TABLE orders (k integer)"});
   settings.table("order").key = {"k"};
@@ -115,6 +128,16 @@ TEST_P(Catalogs, ARewritingSavedAsAViewHoldsForLaterData) {
 }
 
 INSTANTIATE_TEST_SUITE_P(, Catalogs, testing::Values("duckdb", "sqlite", "postgres"), engine_label);
+
+// A window without PARTITION BY would bring all its rows to one executor.
+TEST(SparkSql, NumbersMarksAndGatesInBuckets) {
+  const ScratchFolder folder;
+  write_file(folder.path() / "t.csv", "k,v\n1,2\n");
+  Database database({.tables = {{"t", folder.path() / "t.csv", {"k"}}}});
+  const Query query = Query::sql("SELECT sum(v) FROM t WHERE NOT EXISTS (SELECT 1 FROM t u WHERE u.v = t.k)");
+  EXPECT_NE(rewrite(database, query, "postgres").sql.find("OVER (ORDER"), std::string::npos);
+  EXPECT_EQ(rewrite(database, query, "spark").sql.find("OVER (ORDER"), std::string::npos);
+}
 
 TEST(Sqlite, TypesComeFromTheValues) {
   const ScratchFolder folder;

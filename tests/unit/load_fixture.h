@@ -46,6 +46,7 @@ class Load : public testing::Test {
 
   std::string notes() const { return join(loaded_.notes, "\n"); }
 
+  /// It is destroyed only at exit, where the sanitizers watch that this is safe.
   static duck::Connection& engine() {
     static const auto connection = test::new_engine(2);
     return *connection;

@@ -133,6 +133,7 @@ TEST_F(Sql, RefusesByNameAndPosition) {
   refuses("SELECT v FROM t FULL JOIN u USING (k)", "FULL JOIN", "FULL");
   refuses("SELECT k, sum(v) FROM t GROUP BY ROLLUP (k)", "ROLLUP", "k)");
   refuses("SELECT v FROM t USING SAMPLE 1", "SAMPLE", "");
+  refuses("SELECT v FROM t JOIN (SELECT * FROM u USING SAMPLE 1) USING (k)", "SAMPLE", "");
   refuses("SELECT v FROM t LIMIT 1", "--rows", "");
   refuses("SELECT (SELECT v FROM t) FROM u", "several rows", "(SELECT v");
   refuses("SELECT v AS _certain FROM t", "clash", "v AS");
@@ -173,6 +174,48 @@ TEST_F(Sql, ColumnsWithoutValuesFitAnyUse) {
 TEST_F(Sql, HandlesADivisorThatCanBeZero) {
   EXPECT_EQ(ask("SELECT sum(v) / sum(v - 7.5) AS r FROM t"), "r_low,r_high: 2.5 Infinity true true;");
   EXPECT_EQ(ask("SELECT sum(v) / nullif(sum(v - 7.5), 0) AS r FROM t"), "r_low,r_high: 2.5 2.5 true true;");
+}
+
+TEST_F(Sql, AGuardedCountIsAtLeastOne) {
+  EXPECT_EQ(ask("SELECT Name, sum(v) / nullif(count(*), 0)::DOUBLE AS a FROM t GROUP BY 1"),
+            "Name,a_low,a_high: a 5 7.5 true true; b 20 20 false true;");
+  EXPECT_EQ(ask("SELECT sum(v) / nullif(count(*), 0) AS a FROM t WHERE Name = 'b'", {.solver = false}),
+            "a_low,a_high: 0 20 true false;");
+}
+
+TEST_F(Sql, AnIntervalMayPassWhatItsCastCanHold) {
+  write_file(folder_.path() / "t.csv", "k,won,total\n1,1,2\n1,900,1000\n");
+  const std::string share = "SELECT CAST(100.0 * sum(won) / nullif(sum(total), 0) AS DECIMAL(5,2)) AS p FROM t";
+  EXPECT_EQ(ask(share), "p_low,p_high: 50 90 true true;");
+  EXPECT_EQ(ask(share, {.solver = false}), "p_low,p_high: 0.1 45000 true false;");
+}
+
+TEST_F(Sql, TheOrderOfAddingDoublesDecidesNothing) {
+  // 0.1 + 0.2 + 0.3 is above 0.6 in some orders, and not in others.
+  write_file(folder_.path() / "t.csv", "k,g,x\n1,a,1\n1,a,0\n2,a,2\n3,a,3\n4,b,3\n4,b,4\n5,b,2\n6,b,1\n7,c,9\n");
+  EXPECT_EQ(ask("SELECT g FROM t GROUP BY g HAVING sum(x / 10) > 0.6"),
+            "g: a false false; b false false; c true true;");
+  EXPECT_EQ(ask("SELECT g FROM t GROUP BY g ORDER BY sum(x / 10) DESC LIMIT 2"),
+            "g: a false false; b false false; c true true;");
+  EXPECT_EQ(ask("SELECT g FROM t GROUP BY g HAVING sum(x / 4) > 1.5"), "g: b false true; c true true;");
+}
+
+TEST_F(Sql, ASubquerysAggregateIsShownLikeTheQuerysOwn) {
+  const std::string names = "(SELECT Name, sum(v) AS s, count(*) AS n FROM t GROUP BY 1) g";
+  EXPECT_EQ(
+      ask("SELECT x, coalesce(s, 0) AS s FROM (VALUES ('a'), ('b'), ('c')) v(x) LEFT JOIN " + names + " ON x = Name"),
+      "x,s_low,s_high: a 5 15 true false; b 0 20 true false; c 0 0 true true;");
+  EXPECT_EQ(ask("SELECT k, s, n FROM t JOIN " + names + " USING (Name) WHERE v = 10"),
+            "k,s_low,s_high,n_low,n_high: 1 0 15 0 2 false false;");
+}
+
+TEST_F(Sql, AggregatesOfConditionsAreExtremes) {
+  EXPECT_EQ(ask("SELECT bool_or(v > 10) AS a, bool_and(v > 1) AS b FROM t"),
+            "a_low,a_high,b_low,b_high: false true true true true true;");
+}
+
+TEST_F(Sql, OneLineNeedsNoOrderForItsLimit) {
+  EXPECT_EQ(ask("SELECT sum(v) AS s FROM t LIMIT 100"), "s_low,s_high: 15 25 true true;");
 }
 
 TEST_F(Sql, ADatabaseFileThatIsReplacedIsNoticed) {

@@ -23,7 +23,7 @@ void add_condition(Branch& branch, const std::string& condition) {
 }  // namespace
 
 bool FromMaker::uses(unsigned construct) {
-  if ((family_.constructs & construct) == 0 || !dice_.chance(std::has_single_bit(family_.constructs) ? 55 : 14)) {
+  if ((family_.constructs & construct) == 0 || !dice_.chance(std::popcount(family_.constructs) <= 2 ? 55 : 14)) {
     return false;
   }
   used_construct_ = true;
