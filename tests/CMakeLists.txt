@@ -8,6 +8,8 @@ target_compile_definitions(test_support PUBLIC SUREBOUND_SOURCE_DIR="${PROJECT_S
   SUREBOUND_COMMAND="$<TARGET_FILE:surebound_cli>")
 # The tests spend their time in the library and the engine, so optimising them only slows the build.
 target_compile_options(test_support PUBLIC -O0)
+# The linker keeps the first copy of an inline function, which must be the library's optimised one.
+target_link_options(test_support INTERFACE "LINKER:--whole-archive,$<TARGET_FILE:surebound>,--no-whole-archive")
 
 foreach(suite unit property)
   add_executable(${suite}_tests)
@@ -27,7 +29,6 @@ add_test(NAME engines COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/engines/with_postgres.
 add_executable(surebound_timer ../bench/timer.cpp)
 target_include_directories(surebound_timer PRIVATE ../src)
 target_link_libraries(surebound_timer PRIVATE surebound surebound::duckdb)
-target_compile_options(surebound_timer PRIVATE -O0)
 
 add_executable(example_revenue ../examples/cpp/revenue.cpp)
 target_link_libraries(example_revenue PRIVATE surebound)
