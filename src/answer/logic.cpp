@@ -48,8 +48,7 @@ class FactLoader {
     }
     const Operation add = traits_of(semiring_).add;
     const Type type = add == Operation::Sum ? weight.type.widened() : weight.type;
-    const char* merge = add == Operation::Sum ? "sum" : add == Operation::Least ? "min" : "max";
-    rows.items.push_back({sql::cast(sql::aggregate(merge, weight), type), "w"});
+    rows.items.push_back({sql::cast(sql::aggregate(aggregate_of(add), weight), type), "w"});
     if (semiring_ == Semiring::Bag || (table->weight && semiring_ != Semiring::Boolean)) facts.annotation = type;
 
     program_.reserve(table->path.back());

@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "base/text.h"
+#include "base/utf8.h"
 #include "load/options.h"
 
 namespace surebound::load {
@@ -15,18 +16,6 @@ namespace {
 constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 
 bool is_high(char byte) { return static_cast<unsigned char>(byte) >= 0x80; }
-
-// The length of the well-formed sequence that starts `text` with a byte beyond ASCII, or zero.
-std::size_t sequence_length(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  const std::size_t length = lead < 0xC2 ? 0 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : lead < 0xF5 ? 4 : 0;
-  if (length == 0 || length > text.size()) return 0;
-  if (!std::ranges::all_of(text.substr(1, length - 1), is_continuation_byte)) return 0;
-  const auto second = static_cast<unsigned char>(text[1]);
-  const bool overlong = (lead == 0xE0 && second < 0xA0) || (lead == 0xF0 && second < 0x90);
-  const bool no_character = (lead == 0xED && second > 0x9F) || (lead == 0xF4 && second > 0x8F);
-  return overlong || no_character ? 0 : length;
-}
 
 struct Utf8Survey {
   std::size_t sequences = 0;
@@ -48,7 +37,7 @@ Utf8Survey survey_utf8(const std::filesystem::path& path, const Control& control
         std::memcpy(&word, &piece[at], 8);
         if ((word & 0x8080808080808080U) != 0) break;
       }
-      const std::size_t length = is_high(piece[at]) ? sequence_length(std::string_view(piece).substr(at)) : 1;
+      const std::size_t length = is_high(piece[at]) ? character_length(std::string_view(piece).substr(at)) : 1;
       if (length > 1) ++survey.sequences;
       if (length == 0 && survey.stray_bytes++ == 0) survey.first_stray = offset + at;
       at += std::max<std::size_t>(length, 1);
@@ -176,7 +165,7 @@ void decode(TextFile& file, const std::string& encoding, Workspace& workspace) {
 
 bool is_utf8(std::string_view text) {
   for (std::size_t length = 0; !text.empty(); text.remove_prefix(length)) {
-    length = is_high(text[0]) ? sequence_length(text) : 1;
+    length = character_length(text);
     if (length == 0) return false;
   }
   return true;

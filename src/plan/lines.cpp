@@ -107,11 +107,7 @@ std::vector<Order> plan_lines(Planner& planner, const BoundQuery& query, bool ce
   for (Order& key : order) key.expr = over_quantities(plan, key.expr, "sorted", names);
   if (query.semiring && query.semiring != Semiring::Boolean) {
     const Operation add = traits_of(*query.semiring).add;
-    plan.aggregates.push_back({sql::aggregate(add == Operation::Sum     ? "sum"
-                                              : add == Operation::Least ? "min"
-                                                                        : "max",
-                                              annotation()),
-                               names.make("annotation")});
+    plan.aggregates.push_back({sql::aggregate(aggregate_of(add), annotation()), names.make("annotation")});
     plan.outputs.push_back({over_quantities(plan, range_named(plan.aggregates.back().alias, {}), "", names), "_value"});
   }
 

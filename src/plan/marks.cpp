@@ -88,10 +88,7 @@ Select Marking::repeated_facts(const Source& keys) const {
   facts.group = sql::columns(fact_fields(), "t");
   if (weighted()) {
     const Operation add = semiring_ ? traits_of(*semiring_).add : Operation::Greatest;
-    const Expr merged = sql::aggregate(add == Operation::Sum     ? "sum"
-                                       : add == Operation::Least ? "min"
-                                                                 : "max",
-                                       facts.group.back());
+    const Expr merged = sql::aggregate(aggregate_of(add), facts.group.back());
     facts.items.back().expr = sql::cast(merged, facts.group.back().type);
     facts.group.pop_back();
   }

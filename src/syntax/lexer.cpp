@@ -5,6 +5,7 @@
 #include "base/decimal.h"
 #include "base/limits.h"
 #include "base/text.h"
+#include "base/utf8.h"
 #include "syntax/build.h"
 #include "syntax/characters.h"
 
@@ -45,19 +46,6 @@ std::string read_quoted(std::string_view source, std::size_t& at) {
   throw Error(ErrorCode::Query, "this quote is never closed", {}, start);
 }
 
-/// The length of the well-formed UTF-8 character that starts the text, or 0.
-std::size_t character_length(std::string_view text) {
-  const auto lead = static_cast<unsigned char>(text[0]);
-  if (lead < 0x80U) return lead == 0 ? 0 : 1;
-  const std::size_t length = lead >= 0xF0U ? 4 : lead >= 0xE0U ? 3 : 2;
-  if (lead < 0xC2U || lead > 0xF4U || text.size() < length) return 0;
-  const auto second = static_cast<unsigned char>(text[1]);
-  const bool overlong = (lead == 0xE0U && second < 0xA0U) || (lead == 0xF0U && second < 0x90U);
-  const bool unassigned = (lead == 0xEDU && second >= 0xA0U) || (lead == 0xF4U && second >= 0x90U);
-  return !overlong && !unassigned && std::all_of(text.begin() + 1, text.begin() + length, is_continuation_byte) ? length
-                                                                                                                : 0;
-}
-
 }  // namespace
 
 void check_query_text(std::string_view text) {
@@ -68,7 +56,7 @@ void check_query_text(std::string_view text) {
         "put long lists of values in a table, and join it");
   }
   for (std::size_t at = 0; at < text.size();) {
-    const std::size_t length = character_length(text.substr(at));
+    const std::size_t length = text[at] == '\0' ? 0 : character_length(text.substr(at));
     if (length == 0) throw Error(ErrorCode::Query, "the query is not UTF-8 text", "save it as UTF-8", at);
     at += length;
   }
