@@ -29,8 +29,8 @@ TEST_P(RandomCases, Agree) {
   RecordProperty("telling", tally.telling);
 }
 
-// The long run: 20,020 cases in all. Each is made exact by one solver method alone with some plans switched off. A
-// quarter have a witness checked, and another quarter are also asked without the solver, or for their certain lines.
+// The long run. Each case is made exact by one solver method alone with some plans switched off. A quarter have a
+// witness checked, and another quarter are also asked without the solver, or for their certain lines.
 TEST_P(RandomCases, DISABLED_AgreeAtLength) {
   Venue venue = embedded_venue();
   venue.routes = [all = venue.routes](unsigned seed) {
