@@ -1,12 +1,21 @@
 #include "analysis/attack_graph.h"
 
 #include <map>
+#include <numeric>
 
 namespace surebound {
 namespace {
 
 bool covers(const Variables& all, const Variables& some) {
   return std::includes(all.begin(), all.end(), some.begin(), some.end());
+}
+
+/// Whether another table has the atom's whole key among its columns.
+bool is_looked_up(const Shape& shape, std::size_t atom) {
+  const ShapeAtom& own = shape.atoms[atom];
+  return has_any(shape.atoms, [&](const ShapeAtom& other) {
+    return &other != &own && !other.derived && covers(other.variables(), own.key);
+  });
 }
 
 struct Hop {
@@ -94,15 +103,18 @@ QueryClass class_of(const Shape& shape) {
 
 std::optional<std::vector<std::size_t>> topological_order(const Shape& shape, Keys keys) {
   std::vector<Attack> left = attacks(shape, keys);
+  std::vector<std::size_t> waiting(shape.atoms.size());
+  std::iota(waiting.begin(), waiting.end(), 0);
+  std::ranges::stable_partition(waiting, [&](std::size_t atom) { return !is_looked_up(shape, atom); });
   std::vector<std::size_t> order;
-  while (order.size() < shape.atoms.size()) {
-    std::size_t next = 0;
-    while (next < shape.atoms.size() &&
-           (has(order, next) || has_any(left, [&](const Attack& attack) { return attack.to == next; })))
-      ++next;
-    if (next == shape.atoms.size()) return std::nullopt;
-    order.push_back(next);
-    std::erase_if(left, [&](const Attack& attack) { return attack.from == next; });
+  while (!waiting.empty()) {
+    const auto next = std::ranges::find_if(waiting, [&](std::size_t atom) {
+      return !has_any(left, [&](const Attack& attack) { return attack.to == atom; });
+    });
+    if (next == waiting.end()) return std::nullopt;
+    order.push_back(*next);
+    std::erase_if(left, [&](const Attack& attack) { return attack.from == *next; });
+    waiting.erase(next);
   }
   return order;
 }

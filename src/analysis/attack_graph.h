@@ -42,7 +42,8 @@ enum class QueryClass { Rewritable, WeakCycle, StrongCycle, SelfJoin };
 bool has_self_join(const Shape& shape);
 QueryClass class_of(const Shape& shape);
 
-/// All atoms, attackers before those that they attack; nothing if there is a cycle.
+/// All atoms, attackers before those that they attack; nothing if there is a cycle. Where there is a choice, an atom
+/// that is looked up by its key comes late: as a child in the fold, it needs no grouping.
 std::optional<std::vector<std::size_t>> topological_order(const Shape& shape, Keys keys = Keys::OfOthers);
 /// Whether no atom of `order` that is not clean is attacked by a later one.
 bool respects_attacks(const Shape& shape, const std::vector<std::size_t>& order, Keys keys);

@@ -63,7 +63,7 @@ bool Session::mark() {
 }
 
 long long Session::count_null_keys(const Table& table) {
-  return table.keyed() ? std::stoll(rows_on(table, Marking(table, semiring_).row_counts())[0][1].text) : 0;
+  return table.keyed() ? std::stoll(rows_on(table, Marking(table, semiring_).null_key_count())[0][0].text) : 0;
 }
 
 void Session::give_notes() {

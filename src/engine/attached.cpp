@@ -165,8 +165,10 @@ void Attached::mark(StoredTable& stored, duck::Connection& connection) {
   const Source keys = program.add("repeated keys", std::move(repeated)).source();
   const Source facts = program.add("repeated facts", marking.repeated_facts(keys)).source();
   Runner runner(std::make_shared<duck::Connection>(connection.instance()), program, this);
-  stored.marks = StoredMarks{
-      .stats = marking.stats_from(joined(runner.rows(marking.row_counts())[0], runner.rows(marking.stats(facts))[0]))};
+  Row counts;
+  for (const Select& count : {marking.row_count(), marking.null_key_count(), marking.stats(facts)})
+    extend(counts, runner.rows(count)[0]);
+  stored.marks = StoredMarks{.stats = marking.stats_from(counts)};
 }
 
 void Attached::fetch(const Select& query, const std::vector<Field>& fields, duck::Connection& connection,

@@ -61,8 +61,11 @@ void store_marks(duck::Connection& connection, StoredTable& stored) {
 }
 
 long long row_count(duck::Connection& connection, StoredTable& stored) {
-  if (stored.row_counts.empty())
-    stored.row_counts = connection.run(print(Marking(*stored.table, stored.semiring).row_counts())).rows()[0];
+  if (stored.row_counts.empty()) {
+    const Marking marking(*stored.table, stored.semiring);
+    stored.row_counts = joined(connection.run(print(marking.row_count())).rows()[0],
+                               connection.run(print(marking.null_key_count())).rows()[0]);
+  }
   return std::stoll(stored.row_counts[0].text);
 }
 

@@ -28,7 +28,7 @@ struct StoredTable {
   /// What the loader had to say.
   std::vector<std::string> notes;
   std::optional<StoredMarks> marks;
-  /// What its markings share: the result of Marking::row_counts, and the table of its repeated keys.
+  /// What its markings share: the counts of its rows and its NULL keys, and the table of its repeated keys.
   Row row_counts;
   std::vector<std::string> repeated_keys;
   /// Marks for queries that read only some columns, by those columns.

@@ -124,12 +124,18 @@ Select Marking::other_rows(const std::optional<Source>& keys, bool anti_join) co
   return result;
 }
 
-Select Marking::row_counts() const {
+Select Marking::row_count() const {
+  Select all = rows();
+  all.items = {{sql::count_rows(), "counted"}};
+  return all;
+}
+
+Select Marking::null_key_count() const {
   std::vector<Expr> nulls;
   for (const Expr& column : sql::columns(table_.key_fields())) nulls.push_back(sql::is_null(column));
-  Select all = rows();
-  all.items = {{sql::count_rows(), "all_rows"}, {count_where(sql::any_of(std::move(nulls))), "null_keys"}};
-  return all;
+  Select some = row_count();
+  some.where = sql::all_of({some.where.value_or(sql::boolean(true)), sql::any_of(std::move(nulls))});
+  return some;
 }
 
 Select Marking::stats(const Source& facts) const {

@@ -80,9 +80,10 @@ class Marking {
   Select repeated_facts(const Source& keys) const;
   /// All other rows, as `marked_fields`. ANTI JOIN is faster than NOT EXISTS, where the engine has it.
   Select other_rows(const std::optional<Source>& keys, bool anti_join) const;
-  /// One row: the number of rows, and of those with NULL in the key.
-  Select row_counts() const;
-  /// One row, which `stats_from` reads after that of `row_counts`.
+  /// The number of rows, and of those with NULL in the key. Asked apart, both can come from an engine's statistics.
+  Select row_count() const;
+  Select null_key_count() const;
+  /// One row, which `stats_from` reads after those two numbers.
   Select stats(const Source& facts) const;
   MarkStats stats_from(const Row& row) const;
   /// The rows whose weight is NULL or out of range: the weight, then the key or else the first column.

@@ -187,7 +187,8 @@ TEST_F(Sql, AnIntervalMayPassWhatItsCastCanHold) {
   write_file(folder_.path() / "t.csv", "k,won,total\n1,1,2\n1,900,1000\n");
   const std::string share = "SELECT CAST(100.0 * sum(won) / nullif(sum(total), 0) AS DECIMAL(5,2)) AS p FROM t";
   EXPECT_EQ(ask(share), "p_low,p_high: 50 90 true true;");
-  EXPECT_EQ(ask(share, {.solver = false}), "p_low,p_high: 0.1 45000 true false;");
+  // An inexact end leaves room for SQL's two roundings.
+  EXPECT_EQ(ask(share, {.solver = false}), "p_low,p_high: 0.1 45000.00000000009 true false;");
 }
 
 TEST_F(Sql, TheOrderOfAddingDoublesDecidesNothing) {

@@ -97,7 +97,10 @@ class QueryMaker {
     }
     from_.cap(Promise::Acyclic);
     if (dice_.chance(50)) return filtered(concat("avg(", summand(), ")"));
-    return filtered(concat("count(DISTINCT ", scope_.column(from_.place(scope_, dice_.between(1, kText))), ")"));
+    int column = dice_.between(1, kText);
+    // The amount may be a subquery's aggregate, whose distinct values are refused.
+    if (column == kAmount && (family_.constructs & kNestedAggregates) != 0) column = kText;
+    return filtered(concat("count(DISTINCT ", scope_.column(from_.place(scope_, column)), ")"));
   }
 
   std::string arithmetic() {
