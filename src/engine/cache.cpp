@@ -23,11 +23,37 @@ std::string entry_identity(const std::string& name, const StoredTable& stored) {
   return concat(quote_name(lower(name)), entry_source(stored), stored.variant);
 }
 
-std::string entry_facts(const StoredTable& stored) {
+/// The least and the greatest value of each column of numbers, as text.
+nlohmann::json column_extremes(duck::Connection& connection, const std::vector<Field>& fields,
+                               const std::vector<std::string>& path) {
+  nlohmann::json found = nlohmann::json::object();
+  for (const Expr& column : sql::columns(fields)) {
+    if (!column.type.is_number()) continue;
+    const auto end = [&](const char* name) {
+      return Item{sql::cast(sql::aggregate(name, column), Type::text()), name};
+    };
+    const Row row = connection.run(print(sql::select({end("min"), end("max")}, sql::table(path)))).rows()[0];
+    if (!row[0].is_null()) found[column.name] = nlohmann::json::array({row[0].text, row[1].text});
+  }
+  return found;
+}
+
+/// An infinite or very large double is no Decimal, and leaves its column unknown.
+std::map<std::string, Extremes> read_extremes(const nlohmann::json& stored) {
+  std::map<std::string, Extremes> known;
+  for (const auto& [column, ends] : stored.items()) {
+    const auto least = Decimal::parse(ends.at(0).get<std::string>());
+    const auto greatest = Decimal::parse(ends.at(1).get<std::string>());
+    if (least && greatest) known[column] = {*least, *greatest};
+  }
+  return known;
+}
+
+std::string entry_facts(const StoredTable& stored, const nlohmann::json& extremes) {
   const Table& table = *stored.table;
   nlohmann::json facts = {{"key", table.key}, {"respelled", stored.respelled}, {"notes", stored.notes}};
   if (table.weight) facts["weight"] = *table.weight;
-  if (stored.marks) facts["stats"] = stored.marks->stats;
+  if (stored.marks) facts.update({{"stats", stored.marks->stats}, {"extremes", extremes}});
   for (std::size_t i = 0; i < table.fields.size(); ++i) {
     const Table::Remark remark = table.remarks.empty() ? Table::Remark{} : table.remarks[i];
     facts["fields"].push_back({table.fields[i].name, table.fields[i].type.name, remark.not_a_number, remark.empty});
@@ -110,8 +136,10 @@ StoredTablePtr Cache::find(const std::string& name, const StoredTable& wanted) {
   stored->cached = true;
   stored->leases = {attached_};
   if (table.keyed()) {
-    stored->marks =
-        StoredMarks{.stats = facts.at("stats"), .facts = {catalog_, relation + "_rivals"}, .whole = table.path};
+    stored->marks = StoredMarks{.stats = facts.at("stats"),
+                                .facts = {catalog_, relation + "_rivals"},
+                                .whole = table.path,
+                                .extremes = read_extremes(facts.at("extremes"))};
     table.path = {fresh_relation_name()};
     connection_.run(concat("CREATE VIEW ", table.path[0], " AS ", print(rows_as_loaded(table, catalog_, relation))));
     stored->leases.push_back(std::make_shared<Lease>(connection_.instance(), "DROP VIEW " + table.path[0]));
@@ -136,16 +164,20 @@ void Cache::write_entry(const std::string& catalog, const StoredTable& stored) {
   const std::string relation = "t" + connection_.run(concat("SELECT md5(", identity, ")")).rows()[0][0].text;
   const std::string target = concat(catalog, ".", relation);
   const std::string all_rows = print(sql::select(sql::pass(table.fields), sql::table(table.path)));
+  nlohmann::json extremes;
   if (stored.marks) {
     // Marked rows go last, so that all the others have no marks to read, and are kept apart as well.
     const Marking marking(table, stored.semiring);
     const Source facts = sql::table(stored.marks->facts);
-    connection_.run(
-        concat("CREATE TABLE ", target, " AS ", print(marking.other_rows(sql::table(stored.marks->keys), true))));
-    const std::string repeated = print(sql::select(sql::pass(marking.marked_fields()), facts));
-    connection_.run(concat("INSERT INTO ", target, " ", repeated, " ORDER BY ", kFact, " NULLS FIRST"));
-    connection_.run(
-        concat("CREATE TABLE ", target, "_rivals AS ", repeated, " WHERE ", kFact, " IS NOT NULL ORDER BY ", kFact));
+    Select others = marking.other_rows(sql::table(stored.marks->keys), true);
+    others.items.push_back({sql::null(Type::bigint()), kPacked});
+    connection_.run(concat("CREATE TABLE ", target, " AS ", print(others)));
+    Select repeated = sql::select(sql::pass(marking.marked_fields()), facts);
+    connection_.run(concat("CREATE TABLE ", target, "_rivals AS ", print(repeated), " WHERE ", kFact,
+                           " IS NOT NULL ORDER BY ", kFact));
+    repeated.items.push_back({stored.marks->stats.packs() ? packed_marks() : sql::null(Type::bigint()), kPacked});
+    connection_.run(concat("INSERT INTO ", target, " ", print(repeated), " ORDER BY ", kFact, " NULLS FIRST"));
+    extremes = column_extremes(connection_, marking.fact_fields(), {catalog, relation});
     if (!table.weight) {
       connection_.run(concat("CREATE TABLE ", target,
                              "_copies AS SELECT * EXCLUDE (__sb_copy) FROM (SELECT * EXCLUDE (", kBlock, ", ", kFact,
@@ -155,9 +187,9 @@ void Cache::write_entry(const std::string& catalog, const StoredTable& stored) {
   } else {
     connection_.run(concat("CREATE TABLE ", target, " AS ", all_rows));
   }
-  connection_.run(concat("INSERT INTO ", catalog, ".entries VALUES (",
-                         join({identity, name, source, quote_text(relation), quote_text(entry_facts(stored))}, ", "),
-                         ")"));
+  connection_.run(concat(
+      "INSERT INTO ", catalog, ".entries VALUES (",
+      join({identity, name, source, quote_text(relation), quote_text(entry_facts(stored, extremes))}, ", "), ")"));
 }
 
 void Cache::add(const std::vector<StoredTablePtr>& tables) {

@@ -18,6 +18,15 @@ std::vector<Item> across_items(const std::vector<Track>& tracks) {
   return items;
 }
 
+/// If every fact has the same written-out value, aggregates of it need nothing but the count of rows.
+Expr knowing_value(const Expr& within, const Expr& value) {
+  if ((value.kind == Expr::Kind::Cast ? value.args[0] : value).kind != Expr::Kind::Literal) return within;
+  return substitute(within, [&](const Expr& node) -> std::optional<Expr> {
+    if (node.kind != Expr::Kind::Aggregate) return {};
+    return node.name == "count" ? sql::count_rows() : value;
+  });
+}
+
 std::vector<Select> parts_of_one_table(Planner& planner, const Lineage& lineage, const std::vector<Track>& tracks) {
   const auto& [clean, rivals] = *lineage.halves;
   const Slot& slot = lineage.slots[0];
@@ -27,12 +36,13 @@ std::vector<Select> parts_of_one_table(Planner& planner, const Lineage& lineage,
   std::vector<Item> of_groups;
   for (Track track : tracks) {
     const Type wide = track.start.type;
+    const Expr one_row = over_one_row(track.start);
     of_clean.push_back({lineage.reading(track.start, clean), track.name});
     track.start = lineage.reading(track.start, rivals);
     if (track.start.is_call("coalesce"))
       track.start = sql::coalesce(track.start.args[0], zero_of(track.start.args[0].type));
     of_facts.push_back({track.start, track.name});
-    of_blocks.push_back({track.within(slot.size), track.name});
+    of_blocks.push_back({knowing_value(track.within(slot.size), one_row), track.name});
     of_groups.push_back(
         {sql::cast(track.adds() ? sql::aggregate("sum", track.column()) : track.across(), wide), track.name});
   }

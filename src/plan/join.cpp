@@ -141,8 +141,10 @@ Joined Planner::join(const Join& join, const std::vector<Expr>& outputs, const s
   std::vector<std::size_t> owners;
   for (const std::size_t i : order) {
     const Atom& atom = join.atoms[i];
-    const std::vector<Expr> marks = sql::columns(mark_fields(), atom.alias);
-    if (!result.data[i].clean) result.slots.push_back({source_of(atom.table), marks[0], marks[1], marks[2]});
+    if (!result.data[i].clean) {
+      const std::vector<Item> marks = join.atoms.size() == 1 ? sql::pass(mark_fields(), atom.alias) : marks_in(atom);
+      result.slots.push_back({source_of(atom.table), marks[0].expr, marks[1].expr, marks[2].expr});
+    }
     for (const Slot& slot : atom.relation ? relation(atom.relation).slots : std::vector<Slot>{}) {
       result.slots.push_back({slot.source, column_of(atom.alias, slot.block), column_of(atom.alias, slot.fact),
                               column_of(atom.alias, slot.size)});

@@ -12,6 +12,10 @@ Expr count_where(Expr condition) { return sql::aggregate("count", sql::when(std:
 
 Expr infinity() { return sql::literal("Infinity", Type::real()); }
 
+Expr on_marks(const char* operation, const Expr& a, const Expr& b) {
+  return sql::call(operation, {a, b}, Type::bigint());
+}
+
 Source aliased(Source source, const std::string& alias) {
   source.alias = alias;
   return source;
@@ -21,6 +25,24 @@ Source aliased(Source source, const std::string& alias) {
 
 std::vector<Field> mark_fields() {
   return {{kBlock, Type::bigint()}, {kFact, Type::bigint()}, {kSize, Type::bigint()}};
+}
+
+// The block has the high 32 bits, the fact's place in it the next 16, and the size the rest.
+Expr packed_marks() {
+  const std::vector<Expr> marks = sql::columns(mark_fields());
+  const Expr place = on_marks("-", marks[1], marks[0]);
+  return on_marks("+",
+                  on_marks("+", on_marks("<<", marks[0], sql::integer(32)), on_marks("<<", place, sql::integer(16))),
+                  marks[2]);
+}
+
+std::vector<Item> unpacked_marks(const std::string& table) {
+  const Expr packed = sql::column(table, kPacked, Type::bigint());
+  const Expr block = on_marks(">>", packed, sql::integer(32));
+  const Expr low_bits = sql::integer(0xFFFF);
+  return {{block, kBlock},
+          {on_marks("+", block, on_marks("&", on_marks(">>", packed, sql::integer(16)), low_bits)), kFact},
+          {on_marks("&", packed, low_bits), kSize}};
 }
 
 Expr Marking::weight() const {

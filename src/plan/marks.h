@@ -6,6 +6,7 @@
 #include <map>
 #include <set>
 
+#include "base/decimal.h"
 #include "query/table.h"
 #include "surebound/query.h"
 #include "surebound/value.h"
@@ -15,6 +16,8 @@ namespace surebound {
 constexpr const char* kBlock = "__sb_block";
 constexpr const char* kFact = "__sb_fact";
 constexpr const char* kSize = "__sb_size";
+/// The three in one number, which the cache holds too: a join takes time for each column that it carries.
+constexpr const char* kPacked = "__sb_marks";
 /// A fact's annotation: the ⊕ of the weights of its copies.
 constexpr const char* kWeight = "__sb_weight";
 constexpr const char* kCopies = "__sb_copies";
@@ -31,6 +34,15 @@ struct MarkStats {
   long long largest_block = 0;
   /// The columns in which the rivals of some conflict differ; kWeight may be one.
   std::vector<std::string> disagreeing;
+
+  /// Whether the marks fit into kPacked.
+  bool packs() const { return repeated_rows < (1LL << 31U) && largest_block < (1LL << 16U); }
+};
+
+/// Of a column of numbers, over all rows.
+struct Extremes {
+  Decimal least;
+  Decimal greatest;
 };
 
 /// Marks that the embedded engine holds. Of a remote table there are only the statistics.
@@ -41,6 +53,8 @@ struct StoredMarks {
   std::vector<std::string> facts;
   /// In place of `keys`: all facts with their marks, the unmarked ones first. `facts` then has only the marked ones.
   std::vector<std::string> whole;
+  /// By column, where they are known without a scan.
+  std::map<std::string, Extremes> extremes;
   /// If set, the facts have only these columns beside the key.
   std::optional<std::set<std::string>> columns;
   /// Repeated keys were not looked for, as the query reads only the key and counts no copies.
@@ -99,5 +113,8 @@ class Marking {
 };
 
 std::vector<Field> mark_fields();
+/// kPacked from the three marks of a row, and those from the kPacked of a table.
+Expr packed_marks();
+std::vector<Item> unpacked_marks(const std::string& table);
 
 }  // namespace surebound

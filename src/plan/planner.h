@@ -77,6 +77,8 @@ class Planner {
   enum class Part { All, Unmarked, Marked, OneOfEach };
   /// A keyed table's facts, as Marking::marked_fields; any other table's rows.
   Source scan(const TablePtr& table, Part part, const std::string& alias);
+  /// The block, fact and size of an atom that is scanned as Part::All.
+  std::vector<Item> marks_in(const Atom& atom) const;
   /// `read` has all the expressions of the query around the atom.
   AtomData data_of(const Atom& atom, const std::vector<Expr>& read) const;
   /// The atom's annotation, if it has one.
@@ -98,6 +100,7 @@ class Planner {
   const Marked& relation(const RelationPtr& relation);
 
  private:
+  bool reads_packed(const Table& table) const;
   Step scan_step(const TablePtr& table, Part part);
   Marked united(const Relation& relation);
   Marked possible(const Relation& relation);

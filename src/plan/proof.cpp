@@ -1,6 +1,7 @@
 #include "plan/proof.h"
 
 #include "plan/range.h"
+#include "plan/sign.h"
 #include "syntax/build.h"
 
 namespace surebound {
@@ -56,7 +57,7 @@ Expr Prover::none_negative(const Expr& aggregate, const std::string& name) {
   if (joined_.slots.size() <= 1 && !children_first_) return sql::boolean(true);
   std::vector<Expr> signs;
   for (const auto& [factor, guard] : factors_of(aggregate)) {
-    if (!factor.type.is_number()) continue;
+    if (!factor.type.is_number() || never_negative(planner_, join_, factor)) continue;
     const Expr least = tracks_.add(Track::Kind::Min, sql::aggregate("min", range_of(sql::when(guard, factor)).low),
                                    name + " least row");
     signs.push_back(sql::negate(sql::holds(sql::compare(least, "<", sql::integer(0)))));

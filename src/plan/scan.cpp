@@ -19,6 +19,15 @@ bool Planner::lacks_marks(const Table& table) const {
          (found == marks_.end() || (found->second.facts.empty() && found->second.whole.empty()));
 }
 
+bool Planner::reads_packed(const Table& table) const {
+  const StoredMarks* marks = marks_of(table);
+  return marks != nullptr && !marks->whole.empty() && marks->stats.packs();
+}
+
+std::vector<Item> Planner::marks_in(const Atom& atom) const {
+  return reads_packed(*atom.table) ? unpacked_marks(atom.alias) : sql::pass(mark_fields(), atom.alias);
+}
+
 std::size_t Planner::source_of(const TablePtr& table) {
   const auto found =
       std::find_if(sources_.begin(), sources_.end(), [&](const MarkSource& source) { return source.table == table; });
@@ -78,9 +87,9 @@ Step Planner::scan_step(const TablePtr& table, Part part) {
                                           : part == Part::OneOfEach ? " keys once"
                                           : part == Part::Marked    ? " rivals"
                                                                     : " clean");
-  const auto filtered = [&](const Source& source) {
-    return sql::select(sql::pass(marking.marked_fields()), source, wanted);
-  };
+  std::vector<Field> fields = marking.marked_fields();
+  if (part == Part::All && reads_packed(*table)) fields.push_back({kPacked, Type::bigint()});
+  const auto filtered = [&](const Source& source) { return sql::select(sql::pass(fields), source, wanted); };
   if (is_cached)
     return program_.add(name, filtered(sql::table(part == Part::Marked ? stored->second.facts : stored->second.whole)),
                         hint);

@@ -34,8 +34,9 @@ bool NodeRows::owns(const Expr& value) const {
 
 void NodeRows::add_child(const JoinTree::Node& child, FoldedNode folded, bool may_test) {
   const std::vector<Field> by = folded.by;
+  // Distinct rows can take an inner join, which the engine places better among the other joins.
   const bool only_tests =
-      may_test && std::ranges::all_of(by, [&](const Field& field) {
+      may_test && !folded.distinct && std::ranges::all_of(by, [&](const Field& field) {
         return has_any(node_.links, [&](const auto& link) { return link_name(link.first) == field.name; });
       });
   Select rows = only_tests ? sql::union_all(std::move(folded.parts)) : std::move(folded).merged();
@@ -87,7 +88,9 @@ std::vector<Select> NodeRows::marked_parts(const std::vector<Item>& items, const
   const bool apart = children_.empty() && planner.switches().clean_apart;
   const Step all = planner.program().add(
       atom().label + (apart ? " rivals" : " joined"),
-      rows(scan(apart ? Marked : All), joined(items, sql::pass(mark_fields(), atom().alias))), hint);
+      rows(scan(apart ? Marked : All),
+           joined(items, children_.empty() ? sql::pass(mark_fields(), atom().alias) : planner.marks_in(atom()))),
+      hint);
   const Expr fact = all.column(kFact);
   const Expr size = all.column(kSize);
   std::vector<Item> within;

@@ -49,7 +49,7 @@ class NodeRows {
   /// Whether the value comes from this atom. A constant comes from the root.
   bool owns(const Expr& value) const;
 
-  /// With `may_test`, a child that has nothing but this atom's links is only tested for.
+  /// With `may_test`, a child that has nothing but this atom's links need only be tested for.
   void add_child(const JoinTree::Node& child, FoldedNode folded, bool may_test);
   const std::vector<FoldedChild>& children() const { return children_; }
 

@@ -55,8 +55,8 @@ TEST(CachedTables, AgreeWithEnumeration) {
     settings.cache = folder / "cache";
     return settings;
   };
-  for (const char* family : {"forests", "rules"}) {
-    for (const std::string& failure : try_random_cases(family_named(family), case_count(10), venue).failures)
+  for (const char* family : {"forests", "rules", "combined_exact"}) {
+    for (const std::string& failure : try_random_cases(family_named(family), case_count(8), venue).failures)
       ADD_FAILURE() << failure;
   }
 }

@@ -42,6 +42,31 @@ TEST_F(CacheFile, FollowsSourcesKeysAndOptions) {
   EXPECT_EQ(output(ask()), answer("23,32"));
 }
 
+TEST_F(CacheFile, ProvesASumOnlyIfNoFactorCanBeNegative) {
+  // Orders 1 and 2 want different rivals of customer 1 if their values differ in sign.
+  write("o.csv", "k,c,v,d\n1,1,3,0.5\n1,2,3,0.5\n2,1,4,1.5\n2,2,4,1.5\n3,1,0,0.0\n");
+  write("c.csv", "k,g\n1,a\n1,b\n2,a\n2,b\n");
+  const auto asked = [&](const std::string& options, const std::string& value) {
+    return output("surebound query --table o.csv --table c.csv --key o=k --key c=k " + options + " \"SELECT sum(" +
+                  value + ") AS s FROM o JOIN c ON o.c = c.k WHERE g = 'a'\"");
+  };
+  for (const char* value :
+       {"v * (1 - d)", "v + (-4)", "v - 4", "CASE WHEN d > 1 THEN -1 ELSE v END", "coalesce(3 - v, 0)"}) {
+    EXPECT_HAS(asked("--cache c.db --no-solver", value), ",true,false\n");
+    EXPECT_EQ(asked("--cache c.db", value), asked("", value)) << value;
+  }
+  EXPECT_EQ(asked("--cache c.db --no-solver", "v * (1.5 - d)"), answer("0.0,3.0"));
+}
+
+TEST_F(CacheFile, JoinsABlockTooLargeForPackedMarks) {
+  for (const char* rivals : {"65535", "65536"}) {
+    output(std::string("(echo k,v; seq ") + rivals + " | sed s/^/1,/; echo 2,7; echo 2,8) > t.csv");
+    EXPECT_EQ(output("surebound query --cache c.db --table t.csv --table u.csv --key t=k --without children-first "
+                     "'SELECT sum(v * w) AS s FROM t JOIN u USING (k)'"),
+              answer("15," + std::to_string(std::stoi(rivals) + 16)));
+  }
+}
+
 TEST_F(CacheFile, KeepsOneTableWhenAnotherIsAdded) {
   output(ask());
   output("surebound query --cache c.db --table u.csv --key u=k 'SELECT w FROM u'");
