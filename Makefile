@@ -3,7 +3,7 @@ JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 configure = cmake -S . -G Ninja --log-level=WARNING -DCMAKE_UNITY_BUILD=ON $(CMAKE_FLAGS)
 
-.PHONY: all demo test package browser sanitize fuzz bench bench-tpch lint clean
+.PHONY: all demo test package browser sanitize fuzz bench bench-tpch bench-postgres bench-spark lint clean
 
 all:
 	@scripts/packages.sh build
@@ -53,6 +53,16 @@ bench:
 
 bench-tpch: all
 	@"$$(scripts/python.sh bench)/python" bench/tpch22.py --command build/bin/surebound --data "$(BENCH_DATA)"
+
+# These two print their figures.
+bench-postgres: all
+	@scripts/packages.sh test
+	@tests/engines/with_postgres.sh "$$(scripts/python.sh bench)/python" bench/engines.py postgres \
+	  --data "$(abspath $(BENCH_DATA))" --peers "$(PEERS)" $(BENCH_FLAGS)
+
+bench-spark: all
+	@scripts/packages.sh package
+	@"$$(scripts/python.sh bench-spark)/python" bench/engines.py spark --data "$(abspath $(BENCH_DATA))"
 
 lint:
 	@scripts/packages.sh build test lint

@@ -114,7 +114,6 @@ def growth(timer: Timer, name: str, datasets: list[data.Dataset], runs: list[Run
 
 def resources(timer: Timer, root: Path, size: float) -> list[Target]:
     paths = [f"SELECT X1 FROM r_1 JOIN r_2 ON Y1 = X2{more}" for more in ("", " JOIN r_3 ON Y2 = X3")]
-    worst = [data.worst_case(root, round(rows * size), PERCENT) for rows in (1_000_000, 10_000_000)]
     tpch = [data.tpch(root, round(scale * size, 3), PERCENT) for scale in (0.3, 3)]
     queries = bounds.sums_and_counts().values()
     # The first of these builds the cache, under the same limit.
@@ -127,11 +126,14 @@ def resources(timer: Timer, root: Path, size: float) -> list[Target]:
     }
     planning = timer.run(data.synthetic(root, 10_000, PERCENT), [ten_tables], repeats=20)[0]["seconds"]
     return [
-        growth(
-            timer,
-            "worst-case paths",
-            worst,
-            [{"how": "cached", "sql": sql, "certain": only} for sql in paths for only in (True, False)],
+        *(
+            growth(
+                timer,
+                f"worst-case paths from {millions * size:g}M rows",
+                [data.worst_case(root, round(1_000_000 * millions * size * times), PERCENT) for times in (1, 10)],
+                [{"how": "cached", "sql": sql, "certain": only} for sql in paths for only in (True, False)],
+            )
+            for millions in (1, 2)
         ),
         growth(timer, "TPC-H", tpch, [{"how": "cached", "sql": sql} for sql in queries]),
         (

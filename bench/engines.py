@@ -121,7 +121,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("engine", choices=["postgres", "spark"])
     parser.add_argument("--command", type=Path, default=Path("build/bin/surebound"))
-    parser.add_argument("--data", type=Path, default=Path("build/bench-data").absolute())
+    parser.add_argument("--data", type=Path, default=Path("build/bench").absolute())
     parser.add_argument("--peers", type=Path, help="a checkout of github.com/xiatingouyang/LinCQA, for postgres")
     parser.add_argument("--repeats", type=int, default=1)
     options = parser.parse_args()

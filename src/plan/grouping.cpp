@@ -72,11 +72,12 @@ Grouping plan_grouping(Planner& planner, const GroupingRequest& request, Joined 
   std::vector<Expr> needed;
   for (const Track& track : own) needed.push_back(track.start);
   result.lineage = lineage_of(planner, joined, keys, needed, tracks.names());
-  std::vector<Select> parts = result.children_first ? tree_fold_parts(planner, request.join, joined, keys, own)
-                                                    : fold_parts(planner, result.lineage, own);
-  extend(parts, measurer.distinct_parts());
-  for (Select& part : parts) align_tracks(part, keys.size(), tracks.all());
-  result.folded = planner.program().add("folded", combined(std::move(parts), result.keys, tracks.all()));
+  FoldedNode root = result.children_first ? tree_fold(planner, request.join, joined, keys, own)
+                                          : FoldedNode{fold_parts(planner, result.lineage, own)};
+  extend(root.parts, measurer.distinct_parts());
+  for (Select& part : root.parts) align_tracks(part, keys.size(), tracks.all());
+  result.folded = planner.program().add(
+      "folded", FoldedNode{std::move(root.parts), result.keys, tracks.all(), root.distinct}.merged());
   return result;
 }
 

@@ -1,6 +1,5 @@
 #include "plan/tree_fold.h"
 
-#include "plan/tree_node.h"
 #include "syntax/build.h"
 
 namespace surebound {
@@ -138,10 +137,10 @@ bool suits_tree_fold(const Planner& planner, const GroupingRequest& request, con
          ((request.certain_only && request.measures.empty()) || may_blow_up(planner, request.join, joined, *tree));
 }
 
-std::vector<Select> tree_fold_parts(Planner& planner, const Join& join, const Joined& joined,
-                                    const std::vector<Item>& keys, const std::vector<Track>& tracks) {
+FoldedNode tree_fold(Planner& planner, const Join& join, const Joined& joined, const std::vector<Item>& keys,
+                     const std::vector<Track>& tracks) {
   const FoldTree fold(planner, join, joined, keys);
-  return TreeFolder(fold, tracks).fold(fold.tree.root).parts;
+  return TreeFolder(fold, tracks).fold(fold.tree.root);
 }
 
 }  // namespace surebound

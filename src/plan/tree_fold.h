@@ -4,14 +4,15 @@
 #pragma once
 
 #include "plan/grouping.h"
+#include "plan/tree_node.h"
 
 namespace surebound {
 
 /// Whether the grouping can be folded this way, and is likely to gain by it.
 bool suits_tree_fold(const Planner& planner, const GroupingRequest& request, const Joined& joined);
 
-/// As `fold_parts`, with the same results.
-std::vector<Select> tree_fold_parts(Planner& planner, const Join& join, const Joined& joined,
-                                    const std::vector<Item>& keys, const std::vector<Track>& tracks);
+/// Its parts add up to the same results as those of `fold_parts`.
+FoldedNode tree_fold(Planner& planner, const Join& join, const Joined& joined, const std::vector<Item>& keys,
+                     const std::vector<Track>& tracks);
 
 }  // namespace surebound
