@@ -118,6 +118,7 @@ std::optional<Expr> Binder::subquery_as_written(const Expr& expr, const Scope& s
       if (name == around->names->end()) continue;
       // A column that is not grouped cannot be meant, unless it is part of an expression that is.
       if (around->is_key && !around->is_key(name->value) && !expr.query->original->tables.empty()) break;
+      found_in_.push_back(around->names);
       for (const Name& rival : *around->names) {
         if (&rival != &*name && (!table.empty() || rival.qualified_only || !same_name(rival.column, column))) continue;
         give(rival.table.empty() ? "__sb_merged" : rival.table, rival.column,

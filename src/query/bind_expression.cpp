@@ -128,10 +128,13 @@ Expr Binder::column(const Expr& expr, const Scope& innermost) {
       rest.having_terms = nullptr;
       return as_seen(expression(scope->aliases[i]->expr, rest));
     }
-    if (name != nullptr) return placed(as_seen(name->value), expr.position);
+    if (name == nullptr) continue;
+    found_in_.push_back(scope->names);
+    return placed(as_seen(name->value), expr.position);
   }
   if (const Name* record = expr.table.empty() ? nullptr : find_name(innermost, "", expr.table, expr.position)) {
     if (record->value.type.name.starts_with("STRUCT")) {
+      found_in_.push_back(innermost.names);
       return typer_.typed(placed(sql::call("struct_extract", {record->value, sql::text(expr.name)}), expr.position));
     }
   }
@@ -146,6 +149,10 @@ Expr Binder::column(const Expr& expr, const Scope& innermost) {
   refuse_unknown(expr, innermost);
 }
 
+bool Binder::named_since(std::size_t start, const Scope& scope) const {
+  return std::find(found_in_.begin() + start, found_in_.end(), scope.names) != found_in_.end();
+}
+
 Expr Binder::expression(const Expr& expr, const Scope& scope) {
   const NestingLevel level(depth_, expr.position);
   if (scope.having_terms != nullptr && !expr.args.empty() &&
@@ -155,7 +162,10 @@ Expr Binder::expression(const Expr& expr, const Scope& scope) {
     return expression(expr, plain);
   }
   // A name that a star stood for is bound already.
-  if (is_column(expr) && !expr.args.empty()) return placed(expr.args[0], expr.position);
+  if (is_column(expr) && !expr.args.empty()) {
+    found_in_.push_back(scope.names);
+    return placed(expr.args[0], expr.position);
+  }
   if (expr.kind == Expr::Kind::Column) return column(expr, scope);
   if (expr.query) return subquery(expr, scope, false);
   if (expr.kind == Expr::Kind::Star) throw Error(ErrorCode::Query, "* cannot stand here", {}, expr.position);

@@ -1,6 +1,4 @@
 // GROUP BY, aggregates, HAVING and DISTINCT.
-#include <utility>
-
 #include "base/text.h"
 #include "query/binder.h"
 #include "syntax/build.h"
@@ -74,9 +72,9 @@ std::vector<std::size_t> Binder::plain_items(const std::vector<Item>& items, con
                        .outer = &scope,
                        .ctes = scope.ctes,
                        .aliases = {scope.aliases.begin(), scope.aliases.begin() + i}};
-    std::set<std::string> read = atoms_in(expression(items[i].expr, around));
-    for_each_condition(std::as_const(side), [&](const Expr& condition) { read.merge(atoms_in(condition)); });
-    if (has_any(read, [&](const std::string& alias) { return scope.join->find(alias) != nullptr; })) plain.push_back(i);
+    const std::size_t start = found_in_.size();
+    expression(items[i].expr, around);
+    if (named_since(start, scope)) plain.push_back(i);
   }
   return plain;
 }
@@ -147,9 +145,12 @@ Block Binder::grouped(const Select& select, const std::vector<Item>& items, Bloc
   for (const Expr& aggregate : written) {
     Expr bound = aggregate;
     for (Expr& arg : bound.args) {
+      const std::size_t start = found_in_.size();
       arg = expression(arg, of_rows);
-      const std::set<std::string> read = atoms_in(arg);
-      if (!read.empty() && !has_any(read, [&](const std::string& alias) { return from.join.find(alias) != nullptr; })) {
+      bool of_outer = false;
+      for (const Scope* outer = scope.outer; outer != nullptr; outer = outer->outer)
+        of_outer = of_outer || named_since(start, *outer);
+      if (of_outer && !named_since(start, scope)) {
         throw Error(ErrorCode::Unsupported,
                     "an aggregate of only the outer query's columns is not supported in a subquery",
                     "compute it in a subquery in FROM", aggregate.position);

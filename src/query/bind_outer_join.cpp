@@ -30,12 +30,11 @@ bool names_one_group(const Join& right) {
   if (relation.kind != Relation::Kind::Group || relation.presence != Relation::Presence::Row || !relation.keyed ||
       relation.aggregates.empty())
     return false;
-  return std::all_of(relation.columns.begin(), relation.columns.end() - relation.aggregates.size(),
-                     [&](const Expr& key) {
-                       return !is_ranged(key) && find_equality(right.predicates, column_of(right.atoms[0].alias, key),
-                                                               right) != right.predicates.end();
-                     }) &&
-         !has_any(right.predicates, is_ranged);
+  return std::all_of(
+      relation.columns.begin(), relation.columns.end() - relation.aggregates.size(), [&](const Expr& key) {
+        return !is_ranged(key) &&
+               find_equality(right.predicates, column_of(right.atoms[0].alias, key), right) != right.predicates.end();
+      });
 }
 
 }  // namespace
@@ -111,7 +110,8 @@ bool Binder::look_up_group(Join& left, Block& right) {
 
 void Binder::left_join(Join& left, Block& right, const Scope& around, Position position) {
   refuse_under_semiring(right.join, "an outer join", position);
-  if (look_up(left, right) || look_up_group(left, right)) return;
+  // Under a condition on a range, the columns of a look-up would be ranges too, which cannot be grouped by.
+  if (!has_any(right.join.predicates, is_ranged) && (look_up(left, right) || look_up_group(left, right))) return;
 
   const bool plain_columns = !has_any(
       right.names, [&](const Name& name) { return !is_column(name.value) || !reads_any(name.value, right.join); });

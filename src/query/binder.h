@@ -107,6 +107,8 @@ class Binder {
   // bind_expression.cpp
   Expr expression(const Expr& expr, const Scope& scope);
   Expr column(const Expr& expr, const Scope& scope);
+  /// Whether a column of this scope has been bound since `found_in_` had that size.
+  bool named_since(std::size_t start, const Scope& scope) const;
 
   // bind_subquery.cpp
   Expr subquery(const Expr& expr, const Scope& scope, bool may_join);
@@ -140,6 +142,8 @@ class Binder {
   Names aliases_;
   std::size_t table_count_ = 0;
   std::size_t depth_ = 0;
+  /// For each column bound so far, the names among which it was found. Its value does not tell, if that is a constant.
+  std::vector<const std::vector<Name>*> found_in_;
   /// So that a CTE that is run as written is run once.
   std::map<std::shared_ptr<const Original>, std::pair<RelationPtr, std::vector<std::string>>> written_;
 };

@@ -176,6 +176,16 @@ TEST_F(Sql, HandlesADivisorThatCanBeZero) {
   EXPECT_EQ(ask("SELECT sum(v) / nullif(sum(v - 7.5), 0) AS r FROM t"), "r_low,r_high: 2.5 2.5 true true;");
 }
 
+TEST_F(Sql, ASubquerysConstantIsAColumnLikeAnyOther) {
+  const std::string none = " FROM (SELECT 1 AS one FROM t WHERE v > 99) s GROUP BY ALL";
+  EXPECT_EQ(ask("SELECT one, count(*) AS n" + none), "one,n_low,n_high: ");
+  EXPECT_EQ(ask("SELECT *, count(*) AS n" + none), "one,n_low,n_high: ");
+  EXPECT_EQ(ask("SELECT one + 1 AS two" + none), "two: ");
+  EXPECT_EQ(ask("SELECT 1 AS c, count(*) AS n" + none), "c,n_low,n_high: 1 0 0 true true;");
+  refuses("SELECT (SELECT sum(one) FROM t) FROM (SELECT 1 AS one FROM t) s", "only the outer query's columns",
+          "sum(one)");
+}
+
 TEST_F(Sql, AGuardedCountIsAtLeastOne) {
   EXPECT_EQ(ask("SELECT Name, sum(v) / nullif(count(*), 0)::DOUBLE AS a FROM t GROUP BY 1"),
             "Name,a_low,a_high: a 5 7.5 true true; b 20 20 false true;");
