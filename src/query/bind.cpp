@@ -35,10 +35,8 @@ bool shows_groups(const Block& block, const Select& select) {
   return true;
 }
 
-/// A repeated name gets a number. A name that would be taken for one of ours is refused.
-void settle_output_names(BoundQuery& query) {
-  std::set<std::string> taken;
-  for (Item& output : query.outputs) output.alias = unrepeated(output.alias, taken);
+/// A name that would be taken for one of ours is refused.
+void check_output_names(const BoundQuery& query) {
   std::vector<std::string> ours = {"_certain", "_exact"};
   if (query.semiring) extend(ours, {"_worst", "_best"});
   for (const Item& output : query.outputs) {
@@ -136,6 +134,7 @@ BoundQuery Binder::finish(Block block, const Select& select) {
                 select.position);
   }
   if (!one_line) query_.limit = select.limit;
+  number_repeats(block.names);
   if (is_one_grouping(block) && reads_keyed(block.join) && shows_groups(block, select)) {
     finish_grouped(block);
   } else {
@@ -144,7 +143,7 @@ BoundQuery Binder::finish(Block block, const Select& select) {
   std::vector<Expr> read;
   for (const Item& item : joined(query_.keys, query_.aggregates)) read.push_back(item.expr);
   query_.join.drop_unread(read);
-  settle_output_names(query_);
+  check_output_names(query_);
   return std::move(query_);
 }
 

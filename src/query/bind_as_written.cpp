@@ -13,6 +13,12 @@ std::string quoted_list(const std::vector<std::string>& names) {
   return parts.empty() ? "" : concat("(", join(parts, ", "), ")");
 }
 
+void give(Expr& verbatim, const std::string& table, const std::string& column, const Expr& value) {
+  if (has(verbatim.outer, std::pair(table, column))) return;
+  verbatim.outer.emplace_back(table, column);
+  verbatim.args.push_back(value);
+}
+
 /// Whether a SELECT names a column that the queries around it have.
 bool may_be_correlated(const Original& original, const Scope* scope) {
   for (; scope != nullptr; scope = scope->outer) {
@@ -88,46 +94,85 @@ std::optional<Block> Binder::relation_as_written(const Select& query, const Cte*
   return block;
 }
 
+// Names of the subquery's own tables hide these, so giving too many does no harm.
+void Binder::give_outer_columns(Expr& node, const Original& original, const Scope& scope) {
+  std::vector<std::string> aliases;
+  for (const auto& [table, column] : original.columns) {
+    for (const Scope* around = &scope; around != nullptr; around = around->outer) {
+      const auto name = std::find_if(around->names->begin(), around->names->end(), [&](const Name& other) {
+        return !other.invented && same_name(other.column, column) &&
+               (table.empty() ? !other.qualified_only : same_name(other.table, table));
+      });
+      if (name == around->names->end()) {
+        const auto is_named = [&](const Item* item) { return item != nullptr && same_name(item->alias, column); };
+        if (!table.empty() || !has_any(around->aliases, is_named)) continue;
+        aliases.push_back(lower(column));
+        break;
+      }
+      // A column that is not grouped cannot be meant, unless it is part of an expression that is.
+      if (around->is_key && !around->is_key(name->value) && !original.tables.empty()) break;
+      found_in_.push_back(around->names);
+      for (const Name& rival : *around->names) {
+        if (&rival != &*name &&
+            (!table.empty() || rival.qualified_only || rival.invented || !same_name(rival.column, column)))
+          continue;
+        give(node, rival.table.empty() ? "__sb_merged" : rival.table, rival.column,
+             around != &scope && around->grouped ? around->grouped(rival.value) : rival.value);
+      }
+      break;
+    }
+  }
+  // An alias is not handed on, and no column from further out may answer for it.
+  for (const auto& [table, column] : node.outer) {
+    if (!has(aliases, lower(column))) continue;
+    throw Error(ErrorCode::Unsupported,
+                concat("in this subquery, ", in_quotes(column), " may be an alias or an outer column"),
+                "rename the alias", node.position);
+  }
+}
+
+// The engine would compute such an aggregate over the one row of outer columns, and then minds any other column.
+void Binder::refuse_outer_aggregate(Expr node) {
+  give(node, "__sb_probe", "__sb_probe", sql::integer(0));
+  node.name = concat("__sb_probe.__sb_probe = 0 AND (", node.name, ") IS NULL");
+  try {
+    typer_.typed(node);
+  } catch (const Error& error) {
+    if (error.code() != ErrorCode::Query) throw;
+    if (std::string_view(error.what()).find("\"__sb_probe\" must appear in the GROUP BY") == std::string_view::npos)
+      return;
+    refuse_aggregate_of_outer(node.position);
+  }
+}
+
 std::optional<Expr> Binder::subquery_as_written(const Expr& expr, const Scope& scope) {
   const auto text = written_text(*expr.query, nullptr, scope.ctes);
   if (!text) return {};
   Expr node{.kind = Expr::Kind::Verbatim,
             .name = concat(expr.kind == Expr::Kind::Exists ? "EXISTS (" : "(", *text, ")"),
             .position = expr.position};
-  const auto give = [&](const std::string& table, const std::string& column, const Expr& value) {
-    if (has(node.outer, std::pair(table, column))) return;
-    node.outer.emplace_back(table, column);
-    node.args.push_back(value);
-  };
   if (expr.kind == Expr::Kind::Any) {
     node.name = concat("\"__sb_left\".\"__sb_value\" ", expr.name, " ANY ", node.name);
-    give("__sb_left", "__sb_value", expression(expr.args[0], scope));
+    give(node, "__sb_left", "__sb_value", expression(expr.args[0], scope));
   }
   try {
     return typer_.typed(node);
   } catch (const Error& error) {
     if (error.code() != ErrorCode::Query) throw;
   }
-  // It is correlated, then. Names of its own tables hide these, so giving too many does no harm.
-  for (const auto& [table, column] : expr.query->original->columns) {
-    for (const Scope* around = &scope; around != nullptr; around = around->outer) {
-      const auto name = std::find_if(around->names->begin(), around->names->end(), [&](const Name& other) {
-        return same_name(other.column, column) &&
-               (table.empty() ? !other.qualified_only : same_name(other.table, table));
-      });
-      if (name == around->names->end()) continue;
-      // A column that is not grouped cannot be meant, unless it is part of an expression that is.
-      if (around->is_key && !around->is_key(name->value) && !expr.query->original->tables.empty()) break;
-      found_in_.push_back(around->names);
-      for (const Name& rival : *around->names) {
-        if (&rival != &*name && (!table.empty() || rival.qualified_only || !same_name(rival.column, column))) continue;
-        give(rival.table.empty() ? "__sb_merged" : rival.table, rival.column,
-             around != &scope && around->grouped ? around->grouped(rival.value) : rival.value);
-      }
-      break;
-    }
+  // It is correlated, then.
+  give_outer_columns(node, *expr.query->original, scope);
+  refuse_outer_aggregate(node);
+  try {
+    return typer_.typed(std::move(node));
+  } catch (const Error& error) {
+    // The engine's near names would be ours.
+    const std::string message = error.what();
+    const std::size_t near = message.find(" Candidate ");
+    if (error.code() != ErrorCode::Query || near == std::string::npos) throw;
+    throw Error(ErrorCode::Query, message.substr(0, near),
+                "this subquery can name the columns around it, but not their aliases or aggregates", expr.position);
   }
-  return typer_.typed(std::move(node));
 }
 
 }  // namespace surebound

@@ -1,8 +1,7 @@
-// Names and scalar expressions.
+// References to columns, and scalar expressions.
 #include "base/limits.h"
 #include "base/text.h"
 #include "query/binder.h"
-#include "sql/print.h"
 #include "syntax/build.h"
 
 namespace surebound {
@@ -28,6 +27,23 @@ namespace {
       near_names(expr.name, columns), expr.position);
 }
 
+/// Two columns of a subquery can have one value, so the value alone does not tell.
+bool is_grouped(const Name& name, const Scope& having) {
+  return having.is_key(name.value) && has_any(*having.having_terms, [&](const Expr& term) {
+           return term.kind == Expr::Kind::Column && same_name(term.name, name.column);
+         });
+}
+
+/// A written number takes the type of a narrow integer beside it. A column that holds the number keeps its own.
+void keep_own_type(Expr& column, const std::vector<Expr>& beside) {
+  const auto is_other_integer = [&](const Expr& other) {
+    return other.type.kind == Type::Kind::Integer && other.type != column.type && other.type != Type::bigint();
+  };
+  if (column.kind == Expr::Kind::Literal && column.type.kind == Type::Kind::Integer &&
+      has_any(beside, is_other_integer))
+    column = {.kind = Expr::Kind::Cast, .name = "cast", .args = {column}, .type = column.type};
+}
+
 Expr placed(Expr value, Position position) {
   value.position = position;
   return value;
@@ -45,10 +61,12 @@ NestingLevel::NestingLevel(std::size_t& depth, Position position) : depth_(depth
   ++depth_;
 }
 
-const Name* find_name(const Scope& scope, const std::string& table, const std::string& column, Position position) {
+const Name* find_name(const Scope& scope, const std::string& table, const std::string& column, Position position,
+                      bool invented) {
   const Name* found = nullptr;
   for (const Name& name : *scope.names) {
-    if (!same_name(name.column, column) || (table.empty() ? name.qualified_only : !same_name(name.table, table)))
+    if (name.invented != invented || !same_name(name.column, column) ||
+        (table.empty() ? name.qualified_only : !same_name(name.table, table)))
       continue;
     if (found != nullptr) {
       throw Error(ErrorCode::Query, concat("the column ", in_quotes(column), " is ambiguous"),
@@ -66,39 +84,6 @@ bool has_subquery(const Expr& expr) {
   return contains(expr, [](const Expr& node) { return node.query != nullptr; });
 }
 
-std::vector<Expr> values_of(const std::vector<Name>& names) {
-  std::vector<Expr> values;
-  for (const Name& name : names) values.push_back(name.value);
-  return values;
-}
-
-std::vector<std::string> column_names(const std::vector<Name>& names) {
-  std::vector<std::string> columns;
-  for (const Name& name : names) columns.push_back(name.column);
-  return columns;
-}
-
-std::string default_name(const Expr& expr) {
-  if (expr.kind == Expr::Kind::Column) return expr.name;
-  if (expr.kind == Expr::Kind::Aggregate) {
-    const bool of_column = expr.args.size() == 1 && expr.args[0].kind == Expr::Kind::Column;
-    return concat(expr.name, expr.distinct ? "_distinct" : "", of_column ? "_" + expr.args[0].name : "");
-  }
-  return has_subquery(expr) ? "value" : replace_all(print(expr), "\"", "");
-}
-
-Name name_of_item(const Item& item, Expr value) {
-  const bool unnamed = item.alias.empty();
-  return {"", unnamed ? default_name(item.expr) : item.alias, std::move(value), false,
-          unnamed && item.expr.kind != Expr::Kind::Column};
-}
-
-std::string unrepeated(const std::string& name, std::set<std::string>& taken) {
-  std::string free = name;
-  for (int number = 1; !taken.insert(lower(free)).second; ++number) free = concat(name, "_", number);
-  return free;
-}
-
 std::optional<std::size_t> place_meant(const Expr& term, std::size_t count, const char* clause) {
   if (term.kind != Expr::Kind::Literal || term.type.kind != Type::Kind::Integer) return {};
   const std::size_t place = term.name.size() < 6 ? std::stoi(term.name) : 0;
@@ -107,35 +92,42 @@ std::optional<std::size_t> place_meant(const Expr& term, std::size_t count, cons
               {}, term.position);
 }
 
+void refuse_aggregate_of_outer(Position position) {
+  throw Error(ErrorCode::Unsupported, "an aggregate of only the outer query's columns is not supported in a subquery",
+              "compute it in a subquery in FROM", position);
+}
+
 void refuse_ungrouped(const Expr& column) {
   throw Error(ErrorCode::Query,
               concat("the column ", in_quotes(column.name), " is neither grouped nor inside an aggregate"),
               "add it to GROUP BY", column.position);
 }
 
-Expr Binder::column(const Expr& expr, const Scope& innermost) {
-  for (const Scope* scope = &innermost; scope != nullptr; scope = scope->outer) {
-    const Name* name = find_name(*scope, expr.table, expr.name, expr.position);
-    const auto as_seen = [&](const Expr& value) {
-      return scope != &innermost && scope->grouped ? scope->grouped(value) : value;
-    };
-    const bool usable =
-        name != nullptr && (scope != &innermost || scope->having_terms == nullptr || scope->is_key(name->value));
-    for (std::size_t i = 0; !usable && expr.table.empty() && i < scope->aliases.size(); ++i) {
-      if (scope->aliases[i] == nullptr || !same_name(scope->aliases[i]->alias, expr.name)) continue;
-      Scope rest = *scope;
-      rest.aliases[i] = nullptr;
-      rest.having_terms = nullptr;
-      return as_seen(expression(scope->aliases[i]->expr, rest));
-    }
-    if (name == nullptr) continue;
-    found_in_.push_back(scope->names);
-    return placed(as_seen(name->value), expr.position);
+std::optional<Expr> Binder::column_in(const Expr& expr, const Scope& scope, bool innermost, bool invented) {
+  const auto as_seen = [&](const Expr& value) { return !innermost && scope.grouped ? scope.grouped(value) : value; };
+  const Name* name = find_name(scope, expr.table, expr.name, expr.position, invented);
+  const bool usable = name != nullptr && (!innermost || scope.having_terms == nullptr || is_grouped(*name, scope));
+  // Of two items with one alias, the last is meant.
+  for (std::size_t i = usable || !expr.table.empty() ? 0 : scope.aliases.size(); i-- > 0;) {
+    if (scope.aliases[i] == nullptr || !same_name(scope.aliases[i]->alias, expr.name)) continue;
+    Scope rest = scope;
+    rest.aliases[i] = nullptr;
+    rest.having_terms = nullptr;
+    return as_seen(expression(scope.aliases[i]->expr, rest));
   }
-  if (const Name* record = expr.table.empty() ? nullptr : find_name(innermost, "", expr.table, expr.position)) {
-    if (record->value.type.name.starts_with("STRUCT")) {
-      found_in_.push_back(innermost.names);
-      return typer_.typed(placed(sql::call("struct_extract", {record->value, sql::text(expr.name)}), expr.position));
+  const Name* record =
+      name != nullptr || expr.table.empty() ? nullptr : find_name(scope, "", expr.table, expr.position);
+  if (name == nullptr && (record == nullptr || !record->value.type.name.starts_with("STRUCT"))) return {};
+  found_in_.push_back(scope.names);
+  if (name != nullptr) return placed(as_seen(name->value), expr.position);
+  return as_seen(
+      typer_.typed(placed(sql::call("struct_extract", {record->value, sql::text(expr.name)}), expr.position)));
+}
+
+Expr Binder::column(const Expr& expr, const Scope& innermost) {
+  for (const bool invented : {false, true}) {
+    for (const Scope* scope = &innermost; scope != nullptr; scope = scope->outer) {
+      if (std::optional<Expr> value = column_in(expr, *scope, scope == &innermost, invented)) return std::move(*value);
     }
   }
   for (const TablePtr& table : query_.tables) {
@@ -155,12 +147,6 @@ bool Binder::named_since(std::size_t start, const Scope& scope) const {
 
 Expr Binder::expression(const Expr& expr, const Scope& scope) {
   const NestingLevel level(depth_, expr.position);
-  if (scope.having_terms != nullptr && !expr.args.empty() &&
-      has_any(*scope.having_terms, [&](const Expr& term) { return same(term, expr); })) {
-    Scope plain = scope;
-    plain.having_terms = nullptr;
-    return expression(expr, plain);
-  }
   // A name that a star stood for is bound already.
   if (is_column(expr) && !expr.args.empty()) {
     found_in_.push_back(scope.names);
@@ -179,7 +165,13 @@ Expr Binder::expression(const Expr& expr, const Scope& scope) {
                 "aggregates go in the select list, HAVING or ORDER BY, and not inside one another", expr.position);
   }
   Expr node{.kind = expr.kind, .name = expr.name, .type = expr.type, .position = expr.position};
-  for (const Expr& arg : expr.args) node.args.push_back(expression(arg, scope));
+  std::vector<std::size_t> columns;
+  for (const Expr& arg : expr.args) {
+    const std::size_t start = found_in_.size();
+    node.args.push_back(expression(arg, scope));
+    if (found_in_.size() > start) columns.push_back(node.args.size() - 1);
+  }
+  for (const std::size_t i : columns) keep_own_type(node.args[i], node.args);
   return typer_.typed(std::move(node));
 }
 

@@ -16,7 +16,7 @@ std::optional<std::size_t> item_meant(const Expr& term, const std::vector<Item>&
   if (term.kind != Expr::Kind::Column || !term.table.empty() ||
       find_name(scope, "", term.name, term.position) != nullptr)
     return {};
-  for (std::size_t i = 0; i < items.size(); ++i) {
+  for (std::size_t i = items.size(); i-- > 0;) {
     if (same_name(items[i].alias, term.name)) return i;
   }
   return {};
@@ -34,6 +34,23 @@ std::vector<Expr> written_aggregates(const Select& select, const std::vector<Ite
   for (const Item& item : items) collect(item.expr);
   if (select.having) collect(*select.having);
   for (const Order& key : with_order ? select.order : std::vector<Order>{}) collect(key.expr);
+  return found;
+}
+
+/// A column in an expression that HAVING repeats from GROUP BY, where it means an alias of the same name.
+std::optional<std::string> hidden_in_having(const Select& select) {
+  const Expr outside = substitute(*select.having, [](const Expr& node) {
+    return node.kind == Expr::Kind::Aggregate ? std::optional(sql::null()) : std::nullopt;
+  });
+  std::optional<std::string> found;
+  for (const Expr& term : select.group) {
+    if (!contains(outside, [&](const Expr& node) { return same(node, term); })) continue;
+    walk(term, [&](const Expr& node) {
+      const auto hides = [&](const Item& item) { return same_name(item.alias, node.name) && !same(item.expr, node); };
+      const bool grouped = index_of_same(select.group, node) < select.group.size();
+      if (is_column(node) && node.table.empty() && !grouped && has_any(select.items, hides)) found = node.name;
+    });
+  }
   return found;
 }
 
@@ -123,11 +140,14 @@ Block Binder::grouped(const Select& select, const std::vector<Item>& items, Bloc
 
   std::vector<Expr> keys;
   std::vector<std::string> names;
+  std::vector<Expr> written_keys = select.group;
   std::map<std::size_t, std::size_t> key_of_item;
   const auto add_key = [&](const Expr& term, std::optional<std::size_t> item) {
     Scope own = scope;
     if (item) own.aliases.resize(*item);
     const Expr key = expression(item ? items[*item].expr : term, own);
+    if (item && !select.group_all && items[*item].expr.kind == Expr::Kind::Column)
+      written_keys.push_back(items[*item].expr);
     const std::size_t index = index_of_same(keys, key);
     if (item) key_of_item[*item] = index;
     if (index < keys.size()) return;
@@ -139,7 +159,10 @@ Block Binder::grouped(const Select& select, const std::vector<Item>& items, Bloc
     add_key({}, item);
 
   Relation relation{.kind = Relation::Kind::Group, .purpose = "groups"};
-  const std::vector<Expr> written = written_aggregates(select, items, use.outermost);
+  std::vector<Expr> written = written_aggregates(select, items, use.outermost);
+  // GROUP BY ALL over constants alone does nothing. Otherwise the one group of all rows needs a column.
+  const bool idle = keys.empty() && written.empty() && select.group_all && !select.having;
+  if (keys.empty() && written.empty() && !idle) written.push_back(sql::count_rows());
   Scope of_rows = scope;
   std::erase_if(of_rows.aliases, [](const Item* item) { return contains(item->expr, Expr::Kind::Aggregate); });
   for (const Expr& aggregate : written) {
@@ -150,11 +173,7 @@ Block Binder::grouped(const Select& select, const std::vector<Item>& items, Bloc
       bool of_outer = false;
       for (const Scope* outer = scope.outer; outer != nullptr; outer = outer->outer)
         of_outer = of_outer || named_since(start, *outer);
-      if (of_outer && !named_since(start, scope)) {
-        throw Error(ErrorCode::Unsupported,
-                    "an aggregate of only the outer query's columns is not supported in a subquery",
-                    "compute it in a subquery in FROM", aggregate.position);
-      }
+      if (of_outer && !named_since(start, scope)) refuse_aggregate_of_outer(aggregate.position);
       if (bound.distinct) arg = enumerated(std::move(arg), scope);
     }
     relation.aggregates.push_back(typer_.typed(std::move(bound)));
@@ -168,7 +187,7 @@ Block Binder::grouped(const Select& select, const std::vector<Item>& items, Bloc
   }
 
   // Without aggregates, GROUP BY is a DISTINCT, which is dropped where copies do not matter.
-  const bool plain = written.empty() && !keys.empty() && !use.copies_matter;
+  const bool plain = idle || (written.empty() && !use.copies_matter);
   Block result;
   std::vector<Expr> columns = keys;
   if (!plain) {
@@ -202,7 +221,11 @@ Block Binder::grouped(const Select& select, const std::vector<Item>& items, Bloc
   const auto bind = [&](const Expr& expr, const Scope& in) { return checked(scope.grouped(expression(expr, in))); };
 
   Scope having = scope;
-  having.having_terms = &select.group;
+  having.having_terms = &written_keys;
+  if (const auto name = select.having ? hidden_in_having(select) : std::nullopt) {
+    query_.notes.push_back(concat("in HAVING, ", in_quotes(*name),
+                                  " means the alias, as in DuckDB; for the column, add its table's name"));
+  }
   if (select.having) scope.join->require(typer_.condition(bind(*select.having, having)));
   for (std::size_t i = 0; i < items.size(); ++i) {
     Scope earlier = scope;

@@ -12,7 +12,6 @@ bool is_named(const Name& name, const Expr& column) {
   return same_name(name.column, column.name) && (column.table.empty() || same_name(name.table, column.table));
 }
 
-/// Writes out the stars. Each column that one stands for carries its bound value as its argument.
 std::vector<Item> without_stars(const std::vector<Item>& items, const std::vector<Name>& names) {
   std::vector<Item> result;
   for (const Item& item : items) {
@@ -22,6 +21,13 @@ std::vector<Item> without_stars(const std::vector<Item>& items, const std::vecto
       continue;
     }
     for (const Expr& excluded : star.args) {
+      const auto is_merged = [&](const Name& name) {
+        return name.qualified_only && same_name(name.column, excluded.name);
+      };
+      if (star.table.empty() && !excluded.table.empty() && has_any(names, is_merged)) {
+        throw Error(ErrorCode::Unsupported, "excluding one side's column of USING or NATURAL is not supported",
+                    "exclude it without its table's name", star.position);
+      }
       if (has_any(names, [&](const Name& name) { return is_named(name, excluded); })) continue;
       throw Error(ErrorCode::Query, concat("there is no column ", in_quotes(excluded.name), " to exclude"),
                   near_names(excluded.name, column_names(names)), star.position);
@@ -30,8 +36,7 @@ std::vector<Item> without_stars(const std::vector<Item>& items, const std::vecto
     for (const Name& name : names) {
       if (star.table.empty() ? name.qualified_only : !same_name(star.table, name.table)) continue;
       if (has_any(star.args, [&](const Expr& excluded) { return is_named(name, excluded); })) continue;
-      result.push_back(
-          {{.kind = Expr::Kind::Column, .name = name.column, .args = {name.value}, .position = star.position}, ""});
+      result.push_back(starred_item(name, star.position));
     }
     if (result.size() == before) {
       throw Error(ErrorCode::Query,
@@ -43,15 +48,46 @@ std::vector<Item> without_stars(const std::vector<Item>& items, const std::vecto
   return result;
 }
 
-/// The place of an expression in the select list of some operand of a set operation.
+void collect_leaves(const Select& select, std::vector<const Select*>& leaves) {
+  if (select.operands.empty()) leaves.push_back(&select);
+  for (const Select& operand : select.operands) collect_leaves(operand, leaves);
+}
+
+/// The place of a name, or else of an expression, in the select list of some operand of a set operation.
 std::optional<std::size_t> place_in_operands(const Select& select, const Expr& expr) {
-  for (std::size_t i = 0; i < select.items.size() && select.items[i].expr.kind != Expr::Kind::Star; ++i) {
-    if (same(select.items[i].expr, expr)) return i;
+  std::vector<const Select*> leaves;
+  collect_leaves(select, leaves);
+  for (std::size_t leaf = 1; expr.kind == Expr::Kind::Column && expr.table.empty() && leaf < leaves.size(); ++leaf) {
+    const std::vector<Item>& items = leaves[leaf]->items;
+    for (std::size_t i = 0; i < items.size(); ++i) {
+      // A star may hold the name.
+      if (items[i].expr.kind == Expr::Kind::Star) return {};
+      const Name name = name_of_item(items[i], {});
+      if (!name.invented && same_name(name.column, expr.name)) return i;
+    }
   }
-  for (const Select& operand : select.operands) {
-    if (const auto place = place_in_operands(operand, expr)) return place;
+  for (const Select* leaf : leaves) {
+    for (std::size_t i = 0; i < leaf->items.size() && leaf->items[i].expr.kind != Expr::Kind::Star; ++i) {
+      if (same(leaf->items[i].expr, expr)) return i;
+    }
   }
   return {};
+}
+
+/// The column of the result that ORDER BY names. A set operation means the first of that name. A SELECT means the last
+/// with that alias, or else the only one.
+const Name* output_named(const Select& select, const Block& result, const Expr& term, bool invented) {
+  std::vector<const Name*> found;
+  for (const Name& name : result.names) {
+    if (term.kind == Expr::Kind::Column && term.table.empty() && name.invented == invented &&
+        same_name(name.column, term.name))
+      found.push_back(&name);
+  }
+  if (found.empty()) return nullptr;
+  if (invented || !select.operands.empty()) return found[0];
+  const auto aliased = std::find_if(found.rbegin(), found.rend(), [](const Name* name) { return name->aliased; });
+  if (aliased != found.rend()) return *aliased;
+  return has_any(found, [&](const Name* name) { return !same(name->value, found[0]->value); }) ? nullptr : found[0];
 }
 
 }  // namespace
@@ -154,18 +190,18 @@ std::vector<Order> Binder::order(const Select& select, const Block& result, cons
   std::vector<Order> keys;
   for (const auto& [expr, direction] : select.order) {
     const bool bare = expr.kind == Expr::Kind::Column && expr.table.empty();
-    const auto named = std::find_if(result.names.begin(), result.names.end(), [&](const Name& name) {
-      return bare && same_name(name.column, expr.name) &&
-             !(name.invented && find_name(scope, "", expr.name, expr.position) != nullptr);
-    });
+    const Name* named = output_named(select, result, expr, false);
+    const Name* invented = output_named(select, result, expr, true);
     if (expr.kind == Expr::Kind::Star) {
       for (const Name& name : result.names) keys.push_back({name.value, direction});
     } else if (const auto numbered = place_meant(expr, result.names.size(), "ORDER BY")) {
       keys.push_back({result.names[*numbered].value, direction});
-    } else if (named != result.names.end()) {
+    } else if (named != nullptr) {
       keys.push_back({named->value, direction});
     } else if (const auto place = select.operands.empty() ? std::nullopt : place_in_operands(select, expr)) {
       keys.push_back({result.names[*place].value, direction});
+    } else if (invented != nullptr && find_name(scope, "", expr.name, expr.position) == nullptr) {
+      keys.push_back({invented->value, direction});
     } else if (bare && query_.semiring && (same_name(expr.name, "_worst") || same_name(expr.name, "_best"))) {
       keys.push_back({sql::column("", lower(expr.name)), direction});
     } else {

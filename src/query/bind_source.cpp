@@ -12,7 +12,10 @@ void rename_columns(Block& block, const std::vector<std::string>& aliases, Posit
     throw Error(ErrorCode::Query,
                 concat(counted(aliases.size(), "name"), " for ", counted(block.names.size(), "column")), {}, position);
   }
-  for (std::size_t i = 0; i < aliases.size(); ++i) block.names[i].column = aliases[i];
+  for (std::size_t i = 0; i < aliases.size(); ++i) {
+    block.names[i].column = aliases[i];
+    block.names[i].invented = false;
+  }
 }
 
 std::vector<std::string> shared_columns(const Source& source, const Block& left, const Block& right) {
@@ -22,7 +25,14 @@ std::vector<std::string> shared_columns(const Source& source, const Block& left,
     const auto matches = [&](const Name& other) {
       return !other.qualified_only && same_name(other.column, name.column);
     };
-    if (!name.qualified_only && has_any(right.names, matches)) shared.push_back(name.column);
+    const auto partner = std::ranges::find_if(right.names, matches);
+    if (name.qualified_only || partner == right.names.end()) continue;
+    if (name.invented || partner->invented) {
+      throw Error(ErrorCode::Unsupported,
+                  concat("NATURAL JOIN would match ", in_quotes(name.column), ", an expression without a name"),
+                  "give it one with AS", source.position);
+    }
+    shared.push_back(name.column);
   }
   if (shared.empty())
     throw Error(ErrorCode::Query, "the two sides of this NATURAL JOIN share no column",
@@ -31,8 +41,10 @@ std::vector<std::string> shared_columns(const Source& source, const Block& left,
 }
 
 std::size_t shared_index(const Block& side, const std::string& column, Position position) {
-  const Name* name = find_name({.names = &side.names}, "", column, position);
-  if (name != nullptr) return name - side.names.data();
+  for (const bool invented : {false, true}) {
+    if (const Name* name = find_name({.names = &side.names}, "", column, position, invented))
+      return name - side.names.data();
+  }
   throw Error(ErrorCode::Query, concat("the column ", in_quotes(column), " of USING is not on both sides"),
               near_names(column, column_names(side.names)), position);
 }
@@ -97,11 +109,8 @@ Block Binder::source(const Source& source, const Scope& around, Use use) {
     block = table_block(find_table(source.path, source.position), label);
   }
   rename_columns(block, source.column_aliases, source.position);
-  std::set<std::string> taken;
-  for (Name& name : block.names) {
-    name.column = unrepeated(name.column, taken);
-    name.table = label;
-  }
+  number_repeats(block.names);
+  for (Name& name : block.names) name.table = label;
   return block;
 }
 

@@ -54,7 +54,10 @@ Expr Binder::exists(Join inner, const Scope& scope, bool may_join, Position posi
 }
 
 Expr Binder::any(const Expr& expr, const Scope& scope, bool may_join) {
-  const Block inner = select(*expr.query, {.outer = &scope, .ctes = scope.ctes}, {false});
+  // Rows are compared here even if the subquery is run as written, since the engine has its own rule for their NULLs.
+  const Scope around{.outer = &scope, .ctes = scope.ctes};
+  const Block inner = expr.args[0].is_call("row") ? derived(*expr.query, nullptr, around, {false})
+                                                  : select(*expr.query, around, {false});
   std::vector<Expr> left = expr.args[0].is_call("row") && inner.names.size() > 1 ? expr.args[0].args : expr.args;
   expect_columns(inner, left.size(), expr.query->position);
   if (left.size() > 1 && expr.name != "=") {

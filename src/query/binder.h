@@ -19,6 +19,8 @@ struct Name {
   bool qualified_only = false;
   /// We made it up for an expression without an alias, so it must hide no column of the user's.
   bool invented = false;
+  /// A select item that was named with AS.
+  bool aliased = false;
 };
 
 /// A FROM clause, or a whole SELECT, as a join and the columns that it offers.
@@ -52,7 +54,7 @@ struct Scope {
   std::function<Expr(const Expr&)> aggregate;
   std::function<Expr(const Expr&)> grouped;
   std::function<bool(const Expr&)> is_key;
-  /// In HAVING, the terms of GROUP BY. Outside them, an alias wins over a column that is not grouped.
+  /// In HAVING, what GROUP BY names or points to. An alias wins over any column that is not among it.
   const std::vector<Expr>* having_terms = nullptr;
 };
 
@@ -107,6 +109,7 @@ class Binder {
   // bind_expression.cpp
   Expr expression(const Expr& expr, const Scope& scope);
   Expr column(const Expr& expr, const Scope& scope);
+  std::optional<Expr> column_in(const Expr& expr, const Scope& scope, bool innermost, bool invented);
   /// Whether a column of this scope has been bound since `found_in_` had that size.
   bool named_since(std::size_t start, const Scope& scope) const;
 
@@ -131,6 +134,9 @@ class Binder {
   std::optional<std::string> written_text(const Select& query, const Cte* cte, const CteScope* ctes);
   std::optional<Block> relation_as_written(const Select& query, const Cte* cte, const Scope& around);
   std::optional<Expr> subquery_as_written(const Expr& expr, const Scope& scope);
+  /// Hands a correlated subquery the columns around it that it may name.
+  void give_outer_columns(Expr& node, const Original& original, const Scope& scope);
+  void refuse_outer_aggregate(Expr node);
 
   TablePtr find_table(const std::vector<std::string>& path, Position position,
                       std::optional<std::size_t> key_length = {});
@@ -148,8 +154,10 @@ class Binder {
   std::map<std::shared_ptr<const Original>, std::pair<RelationPtr, std::vector<std::string>>> written_;
 };
 
-/// The column of that name in the scope itself, or null. Throws if there are two.
-const Name* find_name(const Scope& scope, const std::string& table, const std::string& column, Position position);
+/// The column of that name in the scope itself, among the user's names or else the invented ones, or null. Throws if
+/// there are two.
+const Name* find_name(const Scope& scope, const std::string& table, const std::string& column, Position position,
+                      bool invented = false);
 const CteScope* find_cte(const CteScope* ctes, const std::vector<std::string>& path);
 bool is_grouping(const Select& select);
 bool merges_copies(const Select& select);
@@ -160,12 +168,15 @@ std::string default_name(const Expr& expr);
 Name name_of_item(const Item& item, Expr value);
 std::vector<Expr> values_of(const std::vector<Name>& names);
 std::vector<std::string> column_names(const std::vector<Name>& names);
-/// The name, or if it is taken, the name with the first free number. `taken` is in lower case, and gains the result.
-std::string unrepeated(const std::string& name, std::set<std::string>& taken);
+/// Gives a repeated name the first free number. Invented names choose last.
+void number_repeats(std::vector<Name>& names);
+/// The item that a star stands for. It carries its bound value as its argument.
+Item starred_item(const Name& name, Position position);
 /// For a term of GROUP BY or ORDER BY that is a whole number: the index that it stands for among `count` columns.
 std::optional<std::size_t> place_meant(const Expr& term, std::size_t count, const char* clause);
 /// Throws for a column that grouping has left behind.
 [[noreturn]] void refuse_ungrouped(const Expr& column);
+[[noreturn]] void refuse_aggregate_of_outer(Position position);
 
 /// Counts a level of nesting for its lifetime, since aliases and CTEs nest deeper than the text shows.
 class NestingLevel {

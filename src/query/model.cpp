@@ -93,7 +93,7 @@ bool same_family(const Type& a, const Type& b) {
 
 std::string aggregate_behind(const Join& join, const Expr& range) {
   if (range.is_call("coalesce") && range.args.size() == 2 && range.args[1].kind == Expr::Kind::Literal) {
-    return aggregate_behind(join, range.args[0]) == "count" ? "count" : "";
+    return range.type.kind == Type::Kind::Integer && aggregate_behind(join, range.args[0]) == "count" ? "count" : "";
   }
   if (range.kind == Expr::Kind::Case && range.args.size() == 3 && range.args[2].kind == Expr::Kind::Null)
     return aggregate_behind(join, range.args[1]);
