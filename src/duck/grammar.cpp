@@ -19,7 +19,8 @@ bool EngineGrammar::is_aggregate(const std::string& function) {
   if (aggregates_.empty()) {
     for (const Row& row : connection_
                               .run("SELECT function_name FROM duckdb_functions() WHERE function_type = 'aggregate' "
-                                   "OR function_name IN ('geomean', 'geometric_mean', 'wavg', 'weighted_avg')")
+                                   "OR function_name IN ('geomean', 'geometric_mean', 'wavg', 'weighted_avg') "
+                                   "OR starts_with(function_name, 'json_group_')")
                               .rows()) {
       aggregates_.insert(row[0].text);
     }

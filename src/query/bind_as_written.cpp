@@ -96,6 +96,11 @@ std::optional<Block> Binder::relation_as_written(const Select& query, const Cte*
 
 // Names of the subquery's own tables hide these, so giving too many does no harm.
 void Binder::give_outer_columns(Expr& node, const Original& original, const Scope& scope) {
+  const auto hand_on = [&](const Scope& around, const Name& name) {
+    found_in_.push_back(around.names);
+    give(node, name.table.empty() ? "__sb_merged" : name.table, name.column,
+         &around != &scope && around.grouped ? around.grouped(name.value) : name.value);
+  };
   std::vector<std::string> aliases;
   for (const auto& [table, column] : original.columns) {
     for (const Scope* around = &scope; around != nullptr; around = around->outer) {
@@ -104,6 +109,11 @@ void Binder::give_outer_columns(Expr& node, const Original& original, const Scop
                (table.empty() ? !other.qualified_only : same_name(other.table, table));
       });
       if (name == around->names->end()) {
+        if (const Name* record = table.empty() ? nullptr : find_name(*around, "", table, node.position);
+            has_fields(record)) {
+          hand_on(*around, *record);
+          break;
+        }
         const auto is_named = [&](const Item* item) { return item != nullptr && same_name(item->alias, column); };
         if (!table.empty() || !has_any(around->aliases, is_named)) continue;
         aliases.push_back(lower(column));
@@ -111,13 +121,11 @@ void Binder::give_outer_columns(Expr& node, const Original& original, const Scop
       }
       // A column that is not grouped cannot be meant, unless it is part of an expression that is.
       if (around->is_key && !around->is_key(name->value) && !original.tables.empty()) break;
-      found_in_.push_back(around->names);
       for (const Name& rival : *around->names) {
         if (&rival != &*name &&
             (!table.empty() || rival.qualified_only || rival.invented || !same_name(rival.column, column)))
           continue;
-        give(node, rival.table.empty() ? "__sb_merged" : rival.table, rival.column,
-             around != &scope && around->grouped ? around->grouped(rival.value) : rival.value);
+        hand_on(*around, rival);
       }
       break;
     }

@@ -34,7 +34,7 @@ bool is_grouped(const Name& name, const Scope& having) {
          });
 }
 
-/// A written number takes the type of a narrow integer beside it. A column that holds the number keeps its own.
+/// A written number takes the type of a narrow integer beside it. A column or subquery that holds it keeps its own.
 void keep_own_type(Expr& column, const std::vector<Expr>& beside) {
   const auto is_other_integer = [&](const Expr& other) {
     return other.type.kind == Type::Kind::Integer && other.type != column.type && other.type != Type::bigint();
@@ -42,6 +42,17 @@ void keep_own_type(Expr& column, const std::vector<Expr>& beside) {
   if (column.kind == Expr::Kind::Literal && column.type.kind == Type::Kind::Integer &&
       has_any(beside, is_other_integer))
     column = {.kind = Expr::Kind::Cast, .name = "cast", .args = {column}, .type = column.type};
+}
+
+/// For a name of three parts or more: whether its start is a column, and not a schema.
+bool leads_through_a_struct(const Expr& column, const Scope& innermost) {
+  const std::vector<std::string> parts = joined(column.prefix, {column.table});
+  for (const Scope* scope = &innermost; scope != nullptr && parts.size() > 1; scope = scope->outer) {
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      if (has_fields(find_name(*scope, i == 0 ? "" : parts[i - 1], parts[i], column.position))) return true;
+    }
+  }
+  return false;
 }
 
 Expr placed(Expr value, Position position) {
@@ -78,6 +89,10 @@ const Name* find_name(const Scope& scope, const std::string& table, const std::s
     found = &name;
   }
   return found;
+}
+
+bool has_fields(const Name* name) {
+  return name != nullptr && name->value.type.known() && name->value.type.kind == Type::Kind::Other;
 }
 
 bool has_subquery(const Expr& expr) {
@@ -117,7 +132,7 @@ std::optional<Expr> Binder::column_in(const Expr& expr, const Scope& scope, bool
   }
   const Name* record =
       name != nullptr || expr.table.empty() ? nullptr : find_name(scope, "", expr.table, expr.position);
-  if (name == nullptr && (record == nullptr || !record->value.type.name.starts_with("STRUCT"))) return {};
+  if (name == nullptr && !has_fields(record)) return {};
   found_in_.push_back(scope.names);
   if (name != nullptr) return placed(as_seen(name->value), expr.position);
   return as_seen(
@@ -125,6 +140,10 @@ std::optional<Expr> Binder::column_in(const Expr& expr, const Scope& scope, bool
 }
 
 Expr Binder::column(const Expr& expr, const Scope& innermost) {
+  if (leads_through_a_struct(expr, innermost)) {
+    const Expr record = placed(sql::dotted(joined(expr.prefix, {expr.table})), expr.position);
+    return expression(placed(sql::call("struct_extract", {record, sql::text(expr.name)}), expr.position), innermost);
+  }
   for (const bool invented : {false, true}) {
     for (const Scope* scope = &innermost; scope != nullptr; scope = scope->outer) {
       if (std::optional<Expr> value = column_in(expr, *scope, scope == &innermost, invented)) return std::move(*value);
@@ -169,7 +188,7 @@ Expr Binder::expression(const Expr& expr, const Scope& scope) {
   for (const Expr& arg : expr.args) {
     const std::size_t start = found_in_.size();
     node.args.push_back(expression(arg, scope));
-    if (found_in_.size() > start) columns.push_back(node.args.size() - 1);
+    if (found_in_.size() > start || arg.query) columns.push_back(node.args.size() - 1);
   }
   for (const std::size_t i : columns) keep_own_type(node.args[i], node.args);
   return typer_.typed(std::move(node));

@@ -9,7 +9,8 @@ namespace surebound {
 namespace {
 
 bool is_named(const Name& name, const Expr& column) {
-  return same_name(name.column, column.name) && (column.table.empty() || same_name(name.table, column.table));
+  return !name.invented && same_name(name.column, column.name) &&
+         (column.table.empty() || same_name(name.table, column.table));
 }
 
 std::vector<Item> without_stars(const std::vector<Item>& items, const std::vector<Name>& names) {

@@ -158,6 +158,8 @@ class Binder {
 /// there are two.
 const Name* find_name(const Scope& scope, const std::string& table, const std::string& column, Position position,
                       bool invented = false);
+/// Whether there is such a column, and a dot after its name may pick a part of it.
+bool has_fields(const Name* name);
 const CteScope* find_cte(const CteScope* ctes, const std::vector<std::string>& path);
 bool is_grouping(const Select& select);
 bool merges_copies(const Select& select);

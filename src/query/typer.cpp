@@ -111,6 +111,17 @@ Type Typer::ask(const Expr& node) {
   return known != answers_.end() ? known->second : answers_[text] = grammar_.describe(text)[0].type;
 }
 
+// The engine compares all operands in one type, and a plan compares the first with each other. That makes a difference
+// where the common type rounds, or reads a quoted value.
+void Typer::widen_subject(Expr& node) {
+  const Type common = ask(sql::call("coalesce", node.args));
+  const auto is_quoted = [](const Expr& arg) {
+    return arg.kind == Expr::Kind::Literal && arg.type.kind == Type::Kind::Text;
+  };
+  if (common.kind == Type::Kind::Float || has_any(node.args, is_quoted))
+    node.args[0] = sql::cast(std::move(node.args[0]), common);
+}
+
 Expr Typer::typed_aggregate(Expr node) {
   if (node.name == "count") {
     node.type = Type::bigint();
@@ -158,6 +169,7 @@ Expr Typer::typed(Expr node) {
   try {
     const auto plain = plain_answer(node);
     node.type = plain ? *plain : ask(node);
+    if ((node.is_call("between") || node.is_call("in")) && node.args.size() > 2 && is_ranged(node)) widen_subject(node);
     return node;
   } catch (const Error& error) {
     if (error.code() == ErrorCode::Cancelled || error.code() == ErrorCode::Engine) throw;

@@ -34,6 +34,7 @@ class Typer {
   std::vector<Origin> origins(const Expr& value) const;
   bool always_null(const Expr& value) const;
   void match_spellings(Expr& comparison);
+  void widen_subject(Expr& node);
   Expr typed_aggregate(Expr node);
   /// A column without values has no type to speak of, so it takes one that fits.
   Expr typed_without_values(const Expr& node);

@@ -43,6 +43,13 @@ Expr column(std::string table, std::string name, Type type) {
   return {.kind = Kind::Column, .name = std::move(name), .table = std::move(table), .type = std::move(type)};
 }
 
+Expr dotted(std::vector<std::string> parts) {
+  Expr result = column(parts.size() > 1 ? parts[parts.size() - 2] : "", parts.back());
+  parts.resize(std::max<std::size_t>(parts.size(), 2) - 2);
+  result.prefix = std::move(parts);
+  return result;
+}
+
 Expr integer(long long value) {
   return literal(std::to_string(value), value == static_cast<int>(value) ? Type::integer() : Type::bigint());
 }

@@ -7,6 +7,8 @@
 namespace surebound::sql {
 
 Expr column(std::string table, std::string name, Type type = {});
+/// A name of one or more parts, as written.
+Expr dotted(std::vector<std::string> parts);
 Expr integer(long long value);
 Expr boolean(bool value);
 Expr text(std::string value);

@@ -62,8 +62,11 @@ bool has_child_like(const Json& json, const std::function<bool(const Json&)>& te
   return json.contains("children") && has_any(json.at("children"), test);
 }
 
-/// A lambda, a named argument or a collation means something only with the node around it.
+/// A lambda, a named argument or a collation means something only with the node around it. Some functions read the
+/// names of their arguments.
 bool needs_own_text(const Json& json) {
+  static const std::set<std::string> reading_names = {"alias", "struct_pack", "struct_insert", "struct_update"};
+  if (reading_names.contains(lower(text_in(json, "function_name")))) return true;
   const bool compares = text_in(json, "type").starts_with("COMPARE_") || text_in(json, "function_name").ends_with("~~");
   return text_in(json, "class") != "SUBQUERY" && has_child_like(json, [&](const Json& child) {
            return text_in(child, "class") == "LAMBDA" || !text_in(child, "alias").empty() ||
@@ -100,10 +103,7 @@ Expr JsonAdapter::read_expression(JsonNode& node) {
   const std::string kind = node.text("class");
   const std::string node_type = node.text("type");
   const auto child = [&](const char* field) { return expression(node.get(field), node.position()); };
-  if (kind == "COLUMN_REF") {
-    const std::vector<std::string> names = node.texts("column_names");
-    return sql::column(names.size() > 1 ? names[names.size() - 2] : "", names.back());
-  }
+  if (kind == "COLUMN_REF") return sql::dotted(node.texts("column_names"));
   if (kind == "STAR") return star(node);
   if (kind == "FUNCTION") return function(node);
   if (kind == "SUBQUERY") return subquery(node);
@@ -210,9 +210,10 @@ Type JsonAdapter::type(const Json& json, JsonNode& owner) {
       Json::parse(grammar_.to_json("SELECT NULL")).at("statements").at(0).at("node").at("select_list").at(0);
   try {
     Type found = grammar_.describe(wrapped(cast, {}, Error(ErrorCode::Unsupported, ""))->original->sql()).at(0).type;
-    if (json.dump().find("JSON") != std::string::npos || json.dump().find("json") != std::string::npos)
-      return Type::named("JSON");
-    return found;
+    // The engine describes JSON as text.
+    if (lower(json.dump()).find("\"json\"") == std::string::npos || found.name.starts_with("ENUM")) return found;
+    if (found.kind != Type::Kind::Text) owner.refuse("a cast to JSON within another type");
+    return Type::named("JSON");
   } catch (const Error& error) {
     if (error.code() != ErrorCode::Query) throw;
     throw Error(ErrorCode::Query, error.what(), {}, owner.position());
@@ -220,9 +221,10 @@ Type JsonAdapter::type(const Json& json, JsonNode& owner) {
 }
 
 Expr JsonAdapter::as_written(JsonNode& node) {
+  static const std::set<std::string> making_rows = {"unnest", "unlist", "generate_subscripts", "regexp_split_to_table"};
   for_each_object(node.json(), [&](const Json& inner) {
     const std::string function = lower(text_in(inner, "function_name"));
-    if (text_in(inner, "class") == "WINDOW" || function == "unnest" ||
+    if (text_in(inner, "class") == "WINDOW" || making_rows.contains(function) ||
         (!function.empty() && grammar_.is_aggregate(function))) {
       JsonNode(inner, node.position())
           .refuse(concat(function, " inside a lambda, a list index, a named argument or COLLATE"));

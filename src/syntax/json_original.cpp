@@ -30,20 +30,25 @@ void collect_names(const Json& json, std::set<std::string> ctes, Original& origi
   }
 }
 
-/// DuckDB would print 0.1e0 as 0.1, which reads back as a decimal.
-void spell_out_doubles(Json& json) {
-  if (text_in(json, "class") == "CONSTANT" && json["value"].value("value", Json()).is_number_float()) {
+/// DuckDB would print 0.1e0 as 0.1, which reads back as a decimal, and 7. as 7, an integer.
+void spell_out_numbers(Json& json) {
+  const bool constant = text_in(json, "class") == "CONSTANT";
+  const bool real = constant && json["value"].value("value", Json()).is_number_float();
+  if (real || (constant && text_in(json["value"]["type"], "id") == "DECIMAL" &&
+               json["value"]["type"]["type_info"]["scale"] == 0)) {
     Json text = json;
     text["alias"] = "";
-    text["value"]["value"] = float_text(json["value"]["value"].get<double>());
-    text["value"]["type"]["id"] = "VARCHAR";
+    if (real) {
+      text["value"]["value"] = float_text(json["value"]["value"].get<double>());
+      text["value"]["type"]["id"] = "VARCHAR";
+    }
     json = {{"class", "CAST"},
             {"type", "OPERATOR_CAST"},
             {"alias", json["alias"]},
             {"child", text},
             {"cast_type", json["value"]["type"]}};
   } else if (json.is_structured()) {
-    for (Json& child : json) spell_out_doubles(child);
+    for (Json& child : json) spell_out_numbers(child);
   }
 }
 
@@ -55,7 +60,7 @@ std::shared_ptr<Original> JsonAdapter::original_of(std::shared_ptr<const Json> o
   original->recursive = json.contains("cte_name");
   original->sql = [owner = std::move(owner), node = &json, grammar = &grammar_] {
     Json statement = {{"node", *node}};
-    spell_out_doubles(statement);
+    spell_out_numbers(statement);
     return grammar->to_sql(Json{{"error", false}, {"statements", Json::array({statement})}}.dump());
   };
   return original;

@@ -1,4 +1,5 @@
 // DuckDB's SELECT nodes and sources.
+#include <array>
 #include <map>
 
 #include "base/text.h"
@@ -6,6 +7,28 @@
 #include "syntax/json_adapter.h"
 
 namespace surebound {
+namespace {
+
+bool is_plain_star(const Json& star) {
+  return text_in(star, "relation_name").empty() &&
+         !has_any(std::array{"expr", "exclude_list", "qualified_exclude_list", "replace_list", "rename_list"},
+                  [&](const char* field) { return !star.value(field, Json()).empty(); });
+}
+
+/// A quoted cell then takes the type of the others, where a union would make them all text.
+bool mixes_quoted_cells(const Json& rows) {
+  std::map<std::size_t, std::set<bool>> quoted;
+  for (const Json& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      const Json constant = text_in(row[i], "class") == "CONSTANT" ? row[i].at("value") : Json::object();
+      if (!constant.value("is_null", false))
+        quoted[i].insert(text_in(constant.value("type", Json::object()), "id") == "VARCHAR");
+    }
+  }
+  return has_any(quoted, [](const auto& column) { return column.second.size() > 1; });
+}
+
+}  // namespace
 
 Select JsonAdapter::select(const Json& json, Position near) {
   const bool has_items = json.contains("select_list") && !json.at("select_list").empty();
@@ -84,7 +107,10 @@ void JsonAdapter::read_modifier(const Json& json, Select& result) {
   } else if (type == "ORDER_MODIFIER") {
     for (const Json& key : node.get("orders")) {
       const Json& sorted = key.at("expression");
-      const bool all = text_in(sorted, "class") == "STAR" && sorted.value("expr", Json()).is_null();
+      const bool all = text_in(sorted, "class") == "STAR";
+      if (all && (node.get("orders").size() > 1 || !is_plain_star(sorted)))
+        JsonNode(sorted, result.position)
+            .refuse("a choice of columns by * in ORDER BY", "name them, or write ORDER BY ALL");
       result.order.push_back({all ? Expr{.kind = Expr::Kind::Star} : expression(sorted, result.position),
                               {text_in(key, "type") == "DESCENDING", text_in(key, "null_order").ends_with("FIRST")}});
     }
@@ -119,12 +145,22 @@ Source JsonAdapter::source(const Json& json, Position near) {
     result.query = sql::share(select(node.get("subquery").at("node"), node.position()));
   } else if (type == "JOIN") {
     read_join(node, result);
+  } else if (type == "EXPRESSION_LIST" && mixes_quoted_cells(json.at("values"))) {
+    result.kind = Source::Kind::Subquery;
+    result.column_aliases.clear();
+    result.query = wrapped(
+        {}, json,
+        Error(ErrorCode::Unsupported, "a column of VALUES with both quoted and other cells is not supported here",
+              "cast the quoted ones", node.position()));
+    return result;
   } else if (type == "EXPRESSION_LIST") {
     Select rows{.operation = Select::Operation::UnionAll};
     for (const Json& row : node.get("values")) {
       Select& one = rows.operands.emplace_back();
-      for (const Json& cell : row) one.items.push_back({expression(cell, near), concat("col", one.items.size())});
+      for (const Json& cell : row) one.items.push_back({expression(cell, near), ""});
     }
+    while (result.column_aliases.size() < rows.operands[0].items.size())
+      result.column_aliases.push_back(concat("col", result.column_aliases.size()));
     result.kind = Source::Kind::Subquery;
     result.query = sql::share(sql::union_all(std::move(rows.operands)));
   } else {

@@ -24,8 +24,9 @@ void tables_in(const Source& source, const TableVisitor& visit) {
 
 bool same(const Expr& a, const Expr& b) {
   const bool typed = a.kind == Expr::Kind::Literal || a.kind == Expr::Kind::Cast;
-  return a.kind == b.kind && a.name == b.name && a.table == b.table && a.distinct == b.distinct && a.query == b.query &&
-         (!typed || a.type == b.type) && a.partitions == b.partitions && a.directions == b.directions &&
+  return a.kind == b.kind && a.name == b.name && a.table == b.table && a.prefix == b.prefix &&
+         a.distinct == b.distinct && a.query == b.query && (!typed || a.type == b.type) &&
+         a.partitions == b.partitions && a.directions == b.directions &&
          std::equal(a.args.begin(), a.args.end(), b.args.begin(), b.args.end(), same);
 }
 

@@ -53,6 +53,8 @@ struct Expr {
   /// One for each expression of a window's order.
   std::vector<Direction> directions;
   std::vector<std::pair<std::string, std::string>> outer;
+  /// What is written before a column's `table`: a schema, or the way to a struct.
+  std::vector<std::string> prefix;
   SelectPtr query;
   Position position;
 
