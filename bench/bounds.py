@@ -49,6 +49,9 @@ def comparisons(timer: Timer, dataset: Dataset) -> Iterator[tuple[str, dict[str,
                 "plain": {"how": "plain", "sql": sql},
                 "row_number": {"how": "plain", "sql": deduplicated(dataset, sql), "save": str(repair)},
             }
-            results = dict(zip(runs, timer.run(dataset, list(runs.values())), strict=True))
+            # The two quick ones take turns, so that a slow spell of the machine falls on both.
+            turns = ["cached", "plain"] * 3 + ["row_number"]
+            timed = zip(turns, timer.run(dataset, [runs[how] for how in turns]), strict=True)
+            results = dict(sorted(timed, key=lambda pair: -pair[1]["seconds"]))
             check_encloses(name, bounds, repair)
         yield name, results

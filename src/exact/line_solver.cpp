@@ -30,8 +30,19 @@ Found find_any(LineProblem& problem, Alternatives alternatives, const solve::Bud
   return result;
 }
 
+/// Whether the repair has none of the terms, all of which would raise their sum.
+bool avoids_all(const solve::Terms& terms, const solve::Repair& repair) {
+  for (std::size_t term = 0; term < terms.size(); ++term) {
+    if (terms.weight(term) < 0 || terms.holds(term, repair)) return false;
+  }
+  return true;
+}
+
 solve::Outcome<Wide> optimize(const LineProblem& problem, const solve::Terms& terms, bool adds, Goal goal,
                               const Effort& effort) {
+  if (adds && goal == Goal::Least && effort.lacking != nullptr &&
+      effort.lacking->size() == problem.space().sizes.size() && avoids_all(terms, *effort.lacking))
+    return {.found = 0, .repair = *effort.lacking};
   if (effort.construct && problem.space().gates.empty()) {
     solve::Outcome<Wide> built = construct_repair(problem.space(), problem.levels(), terms, adds, goal);
     if (built.exact()) return built;

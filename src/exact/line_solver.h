@@ -18,6 +18,8 @@ struct Effort {
   solve::Budget budget;
   /// Try the paper's construction (exact/construction.h) before any search.
   bool construct = false;
+  /// A repair that lacks the line, if one is known. It often gives the least sum too.
+  const solve::Repair* lacking = nullptr;
 };
 
 /// A repair that has the line and passes HAVING; or with `present` false, one that does not.

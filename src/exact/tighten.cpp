@@ -86,9 +86,14 @@ class Tightener {
     using enum Found::State;
     Patch& patch = patches_[index];
     LineProblem problem(plan_, lineage_, lineage_.lines[index]);
-    const auto next_budget = [&] { return Effort{share_of(budget, open_questions(patch))}; };
+    std::optional<solve::Repair> lacking;
+    const auto next_budget = [&] {
+      return Effort{.budget = share_of(budget, open_questions(patch)), .lacking = lacking ? &*lacking : nullptr};
+    };
     const auto find = [&](bool present) {
-      return or_beyond([&] { return find_line(problem, having_, present, next_budget()); }).state;
+      Found found = or_beyond([&] { return find_line(problem, having_, present, next_budget()); });
+      if (!present && found.state == Yes) lacking = std::move(found.repair);
+      return found.state;
     };
     // Every row of the lineage is in some repair, unless it needs a gate. A closed query keeps its line in any case.
     if (having_.empty() && !problem.has_gates()) patch.possible = Yes;
