@@ -194,6 +194,8 @@ void bind_session(nb::module_& module) {
       .def(
           "check", [](Session& self) { return Stream(summary_rows(self.database.check())); }, Unlocked())
       .def(
+          "advise", [](Session& self) { return self.database.advise(); }, Unlocked())
+      .def(
           "conflicts", [](Session& self) { return Stream(self.database.conflicts()); }, Unlocked())
       .def(
           "witness",

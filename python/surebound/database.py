@@ -117,6 +117,10 @@ class Database:
         """How far each keyed table breaks its key."""
         return self._call(lambda session: _noted(session, session.check()))
 
+    def advise(self) -> list[str]:
+        """Warnings of keys that differ only in case or spaces, and likely keys for each table that has none."""
+        return self._call(lambda session: session.advise())
+
     def conflicts(self) -> Result:
         """The rival rows of every conflict."""
         return self._call(lambda session: _noted(session, session.conflicts()))

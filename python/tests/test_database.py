@@ -73,6 +73,13 @@ def test_rules_witnesses_and_why(orders):
     assert db.rewrite(TOTALS, "postgres").startswith("WITH ")
 
 
+def test_advises_on_keys():
+    codes = pa.table({"code": ["ab", "AB", "cd"], "size": [1, 1, 2]})
+    assert "case or spaces" in " ".join(surebound.connect({"t": codes}, keys={"t": "code"}).advise())
+    assert "code" in " ".join(surebound.connect({"t": codes}).advise())
+    assert surebound.connect({"t": codes}, keys={"t": "size"}).advise() == []
+
+
 def test_errors_are_exceptions(orders):
     db = connect(orders)
     with pytest.raises(surebound.QueryError) as caught:

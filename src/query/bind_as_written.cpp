@@ -7,6 +7,8 @@
 namespace surebound {
 namespace {
 
+constexpr std::string_view kSelect = "SELECT ";
+
 std::string quoted_list(const std::vector<std::string>& names) {
   std::vector<std::string> parts;
   for (const std::string& name : names) parts.push_back(quote_name(name));
@@ -28,6 +30,37 @@ bool may_be_correlated(const Original& original, const Scope* scope) {
     if (has_any(original.columns, is_known)) return true;
   }
   return false;
+}
+
+bool collates(const Original& original, const CteScope* ctes) {
+  const std::set<std::vector<std::string>> tables(original.tables.begin(), original.tables.end());
+  return original.collates || has_any(tables, [&](const std::vector<std::string>& path) {
+           const CteScope* found = find_cte(ctes, path);
+           return found != nullptr && collates(*found->cte->query->original, found->earlier);
+         });
+}
+
+/// The engine would follow a collation in some steps of a plan and not in others, and the solver in none.
+void refuse_collated(const Select& query, const CteScope* ctes, const Type& result) {
+  if ((result.kind != Type::Kind::Text && result.kind != Type::Kind::Other) || !collates(*query.original, ctes)) return;
+  throw Error(ErrorCode::Unsupported, "passing on text with a COLLATE is not supported",
+              "put COLLATE in the comparison that needs it, or use lower() to ignore case", query.position);
+}
+
+/// In `t -> t.v`, DuckDB means a table t of the same SELECT, but not one further out. Handing on columns blurs that.
+void refuse_parameter_as_table(const Expr& expr, const Scope* scope) {
+  const Original& original = *expr.query->original;
+  for (; scope != nullptr; scope = scope->outer) {
+    for (const Name& name : *scope->names) {
+      const auto names_it = [&](const auto& column) {
+        return same_name(column.first, name.table) && same_name(column.second, name.column);
+      };
+      if (!has(original.parameters, lower(name.table)) || !has_any(original.columns, names_it)) continue;
+      throw Error(ErrorCode::Unsupported,
+                  concat(in_quotes(name.table), " is both a table and the parameter of a lambda"),
+                  "rename the parameter", expr.position);
+    }
+  }
 }
 
 }  // namespace
@@ -81,6 +114,7 @@ std::optional<Block> Binder::relation_as_written(const Select& query, const Cte*
     Names names;
     std::vector<std::string> own_names;
     for (const Field& field : fields) {
+      refuse_collated(query, around.ctes, field.type);
       own_names.push_back(names.make(field.name));
       relation.columns.push_back(sql::column("", own_names.back(), field.type));
     }
@@ -156,6 +190,12 @@ void Binder::refuse_outer_aggregate(Expr node) {
 std::optional<Expr> Binder::subquery_as_written(const Expr& expr, const Scope& scope) {
   const auto text = written_text(*expr.query, nullptr, scope.ctes);
   if (!text) return {};
+  refuse_parameter_as_table(expr, &scope);
+  const auto typed = [&](const Expr& verbatim) {
+    Expr value = typer_.typed(verbatim);
+    refuse_collated(*expr.query, scope.ctes, value.type);
+    return value;
+  };
   Expr node{.kind = Expr::Kind::Verbatim,
             .name = concat(expr.kind == Expr::Kind::Exists ? "EXISTS (" : "(", *text, ")"),
             .position = expr.position};
@@ -164,15 +204,18 @@ std::optional<Expr> Binder::subquery_as_written(const Expr& expr, const Scope& s
     give(node, "__sb_left", "__sb_value", expression(expr.args[0], scope));
   }
   try {
-    return typer_.typed(node);
+    return typed(node);
   } catch (const Error& error) {
     if (error.code() != ErrorCode::Query) throw;
   }
   // It is correlated, then.
   give_outer_columns(node, *expr.query->original, scope);
   refuse_outer_aggregate(node);
+  // The body of a lambda cannot always reach the columns around a subquery, so an expression stands beside them.
+  if (expr.query->original->is_expression && text->starts_with(kSelect))
+    node.name = concat("(", text->substr(kSelect.size()), ")");
   try {
-    return typer_.typed(std::move(node));
+    return typed(node);
   } catch (const Error& error) {
     // The engine's near names would be ours.
     const std::string message = error.what();

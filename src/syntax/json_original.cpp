@@ -24,10 +24,29 @@ void collect_names(const Json& json, std::set<std::string> ctes, Original& origi
   } else if (text_in(json, "class") == "COLUMN_REF") {
     const auto names = json.at("column_names").get<std::vector<std::string>>();
     original.columns.emplace_back(names.size() > 1 ? names[names.size() - 2] : "", names.back());
+  } else if (text_in(json, "class") == "LAMBDA") {
+    for_each_object(json.at("lhs"), [&](const Json& part) {
+      if (part.contains("column_names"))
+        original.parameters.push_back(lower(part.at("column_names").back().get<std::string>()));
+    });
   }
   for (auto child = json.begin(); child != json.end(); ++child) {
     if (child->is_structured() && (json.is_array() || child.key() != "cte_map")) collect_names(*child, ctes, original);
   }
+}
+
+/// A collation is part of a value's type, and goes wherever the value does. It ends where values are only compared.
+bool hands_on_collation(const Json& json) {
+  static const std::set<std::string> comparing = {"condition",   "filter", "group_expressions", "having",  "modifiers",
+                                                  "order_bys",   "orders", "partitions",        "qualify", "when_expr",
+                                                  "where_clause"};
+  if (text_in(json, "class") == "COLLATE") return true;
+  if (text_in(json, "type").starts_with("COMPARE_") || text_in(json, "function_name").ends_with("~~")) return false;
+  for (auto child = json.begin(); child != json.end(); ++child) {
+    if (child->is_structured() && (json.is_array() || !comparing.contains(child.key())) && hands_on_collation(*child))
+      return true;
+  }
+  return false;
 }
 
 /// DuckDB would print 0.1e0 as 0.1, which reads back as a decimal, and 7. as 7, an integer.
@@ -58,6 +77,7 @@ std::shared_ptr<Original> JsonAdapter::original_of(std::shared_ptr<const Json> o
   auto original = std::make_shared<Original>();
   collect_names(json, {}, *original);
   original->recursive = json.contains("cte_name");
+  original->collates = hands_on_collation(json);
   original->sql = [owner = std::move(owner), node = &json, grammar = &grammar_] {
     Json statement = {{"node", *node}};
     spell_out_numbers(statement);
@@ -71,6 +91,7 @@ SelectPtr JsonAdapter::wrapped(const Json& item, const Json& from, const Error& 
   if (!item.is_null()) (*json)["select_list"] = Json::array({item});
   if (!from.is_null()) (*json)["from_table"] = from;
   const auto original = original_of(json, *json);
+  original->is_expression = from.is_null();
   original->refusal = refusal;
   return sql::share({.original = original, .position = refusal.position()});
 }

@@ -110,7 +110,13 @@ struct Original {
   std::vector<std::vector<std::string>> tables;
   /// Every column named in it, as qualifier and name.
   std::vector<std::pair<std::string, std::string>> columns;
+  /// The names that its lambdas bind, in lower case.
+  std::vector<std::string> parameters;
   std::function<std::string()> sql;
+  /// It is `SELECT` before one expression of the query around it.
+  bool is_expression = false;
+  /// It has a COLLATE that may stay on the text that it returns.
+  bool collates = false;
   /// It is the body of a recursive CTE, and names itself.
   bool recursive = false;
   /// Why it does not fit; the Select is then empty.

@@ -13,6 +13,28 @@ TEST_F(Sql, KeepsTheUsersTextAndTypes) {
   EXPECT_EQ(ask("SELECT position('b' IN name) AS p, trim(' x ') AS x FROM t WHERE k = 2"), "p,x: 0 x true true;");
 }
 
+TEST_F(Sql, ALambdaReadsTheColumnsAroundIt) {
+  EXPECT_EQ(ask("SELECT list_transform([1], v -> v + k)[1] AS y FROM t"), "y: 2 true true; 3 true true;");
+  EXPECT_EQ(ask("SELECT sum(len(list_filter([7, 15], x -> x < t.v))) AS n FROM t"), "n_low,n_high: 1 2 true true;");
+  EXPECT_EQ(ask("SELECT list_transform([{v: 1}], s -> s.v)[1] AS y FROM t"), "y: 1 true true;");
+  refuses("SELECT list_transform([{v: 1}], t -> t.v) FROM t", "both a table and the parameter", "list_transform");
+  refuses("SELECT k FROM t WHERE [T.v FOR T IN [{v: 1}]] = [1]", "both a table and the parameter", "");
+}
+
+TEST_F(Sql, ACollationDoesNotOutliveItsComparison) {
+  const std::string refusal = "passing on text with a COLLATE";
+  const std::string letters = "(VALUES ('x'), ('X')) l(c)";
+  const std::string folded = "SELECT c COLLATE nocase AS c FROM " + letters;
+  refuses("SELECT count(DISTINCT c) FROM t, (" + folded + ")", refusal, "");
+  refuses("WITH f AS (" + folded + ") SELECT count(DISTINCT c) FROM t, (FROM f LIMIT 2)", refusal, "");
+  refuses("SELECT count(DISTINCT (" + folded + " WHERE v > 0 LIMIT 1)) FROM t", refusal, "");
+  refuses("SELECT count(DISTINCT [name COLLATE nocase][1]) FROM t", refusal, "");
+  EXPECT_EQ(ask("SELECT count(DISTINCT c) AS n FROM t, (FROM " + letters + " ORDER BY c COLLATE nocase LIMIT 2)"),
+            "n_low,n_high: 2 2 true true;");
+  EXPECT_EQ(ask("SELECT sum(n) AS n FROM t, (SELECT count(*) AS n FROM (" + folded + ") WHERE c = 'x')"),
+            "n_low,n_high: 4 4 true true;");
+}
+
 TEST_F(Sql, RunsLambdasAndCollationsAsWritten) {
   EXPECT_EQ(ask("SELECT list_transform([v], x -> x + k)[1] AS y FROM t"),
             "y: 11 false true; 21 false true; 7 true true;");
