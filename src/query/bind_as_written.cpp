@@ -21,6 +21,10 @@ void give(Expr& verbatim, const std::string& table, const std::string& column, c
   verbatim.args.push_back(value);
 }
 
+bool has_alias(const Scope& scope, const std::string& name) {
+  return has_any(scope.aliases, [&](const Item* item) { return item != nullptr && same_name(item->alias, name); });
+}
+
 /// Whether a SELECT names a column that the queries around it have.
 bool may_be_correlated(const Original& original, const Scope* scope) {
   for (; scope != nullptr; scope = scope->outer) {
@@ -132,6 +136,7 @@ std::optional<Block> Binder::relation_as_written(const Select& query, const Cte*
 void Binder::give_outer_columns(Expr& node, const Original& original, const Scope& scope) {
   const auto hand_on = [&](const Scope& around, const Name& name) {
     found_in_.push_back(around.names);
+    refuse_added_group(name, around, node.position);
     give(node, name.table.empty() ? "__sb_merged" : name.table, name.column,
          &around != &scope && around.grouped ? around.grouped(name.value) : name.value);
   };
@@ -148,11 +153,13 @@ void Binder::give_outer_columns(Expr& node, const Original& original, const Scop
           hand_on(*around, *record);
           break;
         }
-        const auto is_named = [&](const Item* item) { return item != nullptr && same_name(item->alias, column); };
-        if (!table.empty() || !has_any(around->aliases, is_named)) continue;
+        if (!table.empty() || !has_alias(*around, column)) continue;
         aliases.push_back(lower(column));
         break;
       }
+      // In HAVING, the alias may win.
+      if (table.empty() && around->having_terms != nullptr && has_alias(*around, column))
+        aliases.push_back(lower(column));
       // A column that is not grouped cannot be meant, unless it is part of an expression that is.
       if (around->is_key && !around->is_key(name->value) && !original.tables.empty()) break;
       for (const Name& rival : *around->names) {
@@ -167,8 +174,7 @@ void Binder::give_outer_columns(Expr& node, const Original& original, const Scop
   // An alias is not handed on, and no column from further out may answer for it.
   for (const auto& [table, column] : node.outer) {
     if (!has(aliases, lower(column))) continue;
-    throw Error(ErrorCode::Unsupported,
-                concat("in this subquery, ", in_quotes(column), " may be an alias or an outer column"),
+    throw Error(ErrorCode::Unsupported, concat("here, ", in_quotes(column), " may be an alias or a column"),
                 "rename the alias", node.position);
   }
 }

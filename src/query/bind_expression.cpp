@@ -118,6 +118,13 @@ void refuse_ungrouped(const Expr& column) {
               "add it to GROUP BY", column.position);
 }
 
+void refuse_added_group(const Name& name, const Scope& scope, Position position) {
+  if (!scope.having_of_all || scope.is_key(name.value)) return;
+  throw Error(ErrorCode::Unsupported,
+              concat("under GROUP BY ALL, HAVING would make ", in_quotes(name.column), " a further grouping column"),
+              "write out the terms of GROUP BY", position);
+}
+
 std::optional<Expr> Binder::column_in(const Expr& expr, const Scope& scope, bool innermost, bool invented) {
   const auto as_seen = [&](const Expr& value) { return !innermost && scope.grouped ? scope.grouped(value) : value; };
   const Name* name = find_name(scope, expr.table, expr.name, expr.position, invented);
@@ -134,6 +141,7 @@ std::optional<Expr> Binder::column_in(const Expr& expr, const Scope& scope, bool
       name != nullptr || expr.table.empty() ? nullptr : find_name(scope, "", expr.table, expr.position);
   if (name == nullptr && !has_fields(record)) return {};
   found_in_.push_back(scope.names);
+  refuse_added_group(name != nullptr ? *name : *record, scope, expr.position);
   if (name != nullptr) return placed(as_seen(name->value), expr.position);
   return as_seen(
       typer_.typed(placed(sql::call("struct_extract", {record->value, sql::text(expr.name)}), expr.position)));

@@ -222,6 +222,7 @@ Block Binder::grouped(const Select& select, const std::vector<Item>& items, Bloc
 
   Scope having = scope;
   having.having_terms = &written_keys;
+  having.having_of_all = select.group_all;
   if (const auto name = select.having ? hidden_in_having(select) : std::nullopt) {
     query_.notes.push_back(concat("in HAVING, ", in_quotes(*name),
                                   " means the alias, as in DuckDB; for the column, add its table's name"));

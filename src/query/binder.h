@@ -56,6 +56,8 @@ struct Scope {
   std::function<bool(const Expr&)> is_key;
   /// In HAVING, what GROUP BY names or points to. An alias wins over any column that is not among it.
   const std::vector<Expr>* having_terms = nullptr;
+  /// In the HAVING of GROUP BY ALL, through aliases too.
+  bool having_of_all = false;
 };
 
 /// How a SELECT's rows are used.
@@ -178,6 +180,8 @@ Item starred_item(const Name& name, Position position);
 std::optional<std::size_t> place_meant(const Expr& term, std::size_t count, const char* clause);
 /// Throws for a column that grouping has left behind.
 [[noreturn]] void refuse_ungrouped(const Expr& column);
+/// Under GROUP BY ALL, DuckDB also groups by each column that HAVING reads, even inside a grouped expression.
+void refuse_added_group(const Name& name, const Scope& scope, Position position);
 [[noreturn]] void refuse_aggregate_of_outer(Position position);
 
 /// Counts a level of nesting for its lifetime, since aliases and CTEs nest deeper than the text shows.

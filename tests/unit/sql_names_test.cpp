@@ -67,6 +67,17 @@ TEST_F(Sql, ARepeatedNameMeansWhatItDoesInDuckDb) {
   refuses("SELECT * EXCLUDE (t.k) FROM t JOIN u USING (k)", "one side's column", "* EXCLUDE");
 }
 
+TEST_F(Sql, HavingAddsNoGroupAndMistakesNoAlias) {
+  const std::string parity = "SELECT v % 2 AS odd, count(*) AS n FROM t GROUP BY ";
+  refuses(parity + "ALL HAVING odd = 0", "a further grouping column", "v % 2");
+  refuses(parity + "ALL HAVING v % 2 = 0", "a further grouping column", "v % 2 = 0");
+  refuses(parity + "ALL HAVING [v][1] % 2 = 0", "a further grouping column", "");
+  EXPECT_EQ(ask(parity + "1 HAVING odd = 0"), "odd,n_low,n_high: 0 1 1 true true;");
+  EXPECT_EQ(ask("SELECT odd FROM (SELECT v % 2 AS odd FROM t) GROUP BY ALL HAVING odd = 0"), "odd: 0 true true;");
+  refuses("SELECT k AS x, count(*) AS k FROM t GROUP BY ALL HAVING [k][1] > 1", "an alias or a column", "");
+  EXPECT_EQ(ask("SELECT k FROM t GROUP BY ALL HAVING [k][1] > 1"), "k: 2 true true;");
+}
+
 TEST_F(Sql, AnInventedNameHidesNoneOfTheUsers) {
   EXPECT_EQ(ask("SELECT max_v FROM (SELECT max(v), min(v) AS max_v FROM t)"), "max_v_low,max_v_high: 5 5 true true;");
   EXPECT_EQ(ask("SELECT max_v FROM (SELECT max(v) FROM t)"), "max_v_low,max_v_high: 10 20 true true;");
