@@ -21,10 +21,6 @@ void give(Expr& verbatim, const std::string& table, const std::string& column, c
   verbatim.args.push_back(value);
 }
 
-bool has_alias(const Scope& scope, const std::string& name) {
-  return has_any(scope.aliases, [&](const Item* item) { return item != nullptr && same_name(item->alias, name); });
-}
-
 /// Whether a SELECT names a column that the queries around it have.
 bool may_be_correlated(const Original& original, const Scope* scope) {
   for (; scope != nullptr; scope = scope->outer) {
@@ -147,19 +143,19 @@ void Binder::give_outer_columns(Expr& node, const Original& original, const Scop
         return !other.invented && same_name(other.column, column) &&
                (table.empty() ? !other.qualified_only : same_name(other.table, table));
       });
+      const bool is_alias = table.empty() && find_alias(*around, column).has_value();
+      // In HAVING, an alias may win over a column.
+      if (is_alias && (name == around->names->end() || around->having_terms != nullptr))
+        aliases.push_back(lower(column));
       if (name == around->names->end()) {
         if (const Name* record = table.empty() ? nullptr : find_name(*around, "", table, node.position);
             has_fields(record)) {
           hand_on(*around, *record);
           break;
         }
-        if (!table.empty() || !has_alias(*around, column)) continue;
-        aliases.push_back(lower(column));
-        break;
+        if (is_alias) break;
+        continue;
       }
-      // In HAVING, the alias may win.
-      if (table.empty() && around->having_terms != nullptr && has_alias(*around, column))
-        aliases.push_back(lower(column));
       // A column that is not grouped cannot be meant, unless it is part of an expression that is.
       if (around->is_key && !around->is_key(name->value) && !original.tables.empty()) break;
       for (const Name& rival : *around->names) {

@@ -118,6 +118,13 @@ void refuse_ungrouped(const Expr& column) {
               "add it to GROUP BY", column.position);
 }
 
+std::optional<std::size_t> find_alias(const Scope& scope, const std::string& name) {
+  for (std::size_t i = scope.aliases.size(); i-- > 0;) {
+    if (scope.aliases[i] != nullptr && same_name(scope.aliases[i]->alias, name)) return i;
+  }
+  return {};
+}
+
 void refuse_added_group(const Name& name, const Scope& scope, Position position) {
   if (!scope.having_of_all || scope.is_key(name.value)) return;
   throw Error(ErrorCode::Unsupported,
@@ -129,13 +136,11 @@ std::optional<Expr> Binder::column_in(const Expr& expr, const Scope& scope, bool
   const auto as_seen = [&](const Expr& value) { return !innermost && scope.grouped ? scope.grouped(value) : value; };
   const Name* name = find_name(scope, expr.table, expr.name, expr.position, invented);
   const bool usable = name != nullptr && (!innermost || scope.having_terms == nullptr || is_grouped(*name, scope));
-  // Of two items with one alias, the last is meant.
-  for (std::size_t i = usable || !expr.table.empty() ? 0 : scope.aliases.size(); i-- > 0;) {
-    if (scope.aliases[i] == nullptr || !same_name(scope.aliases[i]->alias, expr.name)) continue;
+  if (const auto place = usable || !expr.table.empty() ? std::nullopt : find_alias(scope, expr.name)) {
     Scope rest = scope;
-    rest.aliases[i] = nullptr;
+    rest.aliases[*place] = nullptr;
     rest.having_terms = nullptr;
-    return as_seen(expression(scope.aliases[i]->expr, rest));
+    return as_seen(expression(scope.aliases[*place]->expr, rest));
   }
   const Name* record =
       name != nullptr || expr.table.empty() ? nullptr : find_name(scope, "", expr.table, expr.position);

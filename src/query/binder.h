@@ -178,6 +178,8 @@ void number_repeats(std::vector<Name>& names);
 Item starred_item(const Name& name, Position position);
 /// For a term of GROUP BY or ORDER BY that is a whole number: the index that it stands for among `count` columns.
 std::optional<std::size_t> place_meant(const Expr& term, std::size_t count, const char* clause);
+/// The place of an alias in the scope's select list. Of two items with one alias, the last is meant.
+std::optional<std::size_t> find_alias(const Scope& scope, const std::string& name);
 /// Throws for a column that grouping has left behind.
 [[noreturn]] void refuse_ungrouped(const Expr& column);
 /// Under GROUP BY ALL, DuckDB also groups by each column that HAVING reads, even inside a grouped expression.
